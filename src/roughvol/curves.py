@@ -1,0 +1,78 @@
+"""Forward variance curves."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from roughvol.validation import Array, positive_vector
+
+
+@dataclass(frozen=True, init=False)
+class PiecewiseConstant:
+    """A curve that is `values[i]` from the previous time (or 0) up to `times[i]`.
+
+    The last value goes on for ever.
+
+    >>> curve = PiecewiseConstant(times=[0.5, 1.0], values=[0.04, 0.09])
+    >>> curve([0.25, 0.75, 3.0])
+    array([0.04, 0.09, 0.09])
+    """
+
+    times: tuple[float, ...]
+    values: tuple[float, ...]
+
+    def __init__(self, times: ArrayLike, values: ArrayLike) -> None:
+        ends, levels = positive_vector("times", times), positive_vector("values", values)
+        if len(ends) != len(levels):
+            raise ValueError(
+                f"times and values must be equally long, got {len(ends)} and {len(levels)}"
+            )
+        if np.any(np.diff(ends) <= 0):
+            raise ValueError(f"times must increase, got {ends.tolist()}")
+        object.__setattr__(self, "times", tuple(ends.tolist()))
+        object.__setattr__(self, "values", tuple(levels.tolist()))
+
+    def __call__(self, t: ArrayLike) -> Array:
+        piece = np.searchsorted(self.times[:-1], np.asarray(t, dtype=float), side="right")
+        return np.asarray(self.values)[piece]
+
+    def step_means(self, grid: Array) -> Array:
+        """The mean over each step of `grid`, so that a knot inside a step loses no variance."""
+        cuts = np.union1d(grid, [time for time in self.times if time < grid[-1]])
+        areas = self(cuts[:-1]) * np.diff(cuts)
+        return np.add.reduceat(areas, np.searchsorted(cuts, grid[:-1])) / np.diff(grid)
+
+
+Curve: TypeAlias = float | PiecewiseConstant | Callable[[Any], Any]
+
+
+def evaluate(curve: Curve, t: ArrayLike) -> Array:
+    """The curve at the times `t`. A callable may take an array, or one time only."""
+    times = np.asarray(t, dtype=float)
+    if not callable(curve):
+        return np.full(times.shape, curve)
+    try:
+        values = np.asarray(curve(times.copy()), dtype=float)
+    except (TypeError, ValueError):
+        values = np.array([curve(float(time)) for time in times.flat], float).reshape(times.shape)
+    if values.shape not in ((), times.shape):
+        raise ValueError(f"v0 must return one value for each time, got the shape {values.shape}")
+    values = np.broadcast_to(values, times.shape).copy()
+    bad = np.flatnonzero(~(np.isfinite(values) & (values > 0)))
+    if bad.size:
+        raise ValueError(
+            f"v0 must be in (0, inf) at all times, got {values.flat[bad[0]]} "
+            f"at t = {times.flat[bad[0]]:g}"
+        )
+    return values
+
+
+def on_grid(curve: Curve, grid: Array) -> Array:
+    """The level that a simulation uses from each time of `grid` to the next."""
+    values = evaluate(curve, grid)
+    if isinstance(curve, PiecewiseConstant):
+        values[:-1] = curve.step_means(grid)
+    return values

@@ -1,0 +1,108 @@
+"""Elementary and Gaussian functions on vectors, free of branches and accurate to rounding."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from roughvol.engine.jit import inline
+from roughvol.engine.simd import (
+    Vector,
+    absolute,
+    at_least,
+    at_most,
+    fma,
+    if_less,
+    polynomial,
+    reinterpret,
+    splat,
+    sqrt,
+)
+
+_LN2 = math.log(2)
+_LN2_HIGH = float.fromhex("0x1.62e42fee00000p-1")  # Its products with exponents are exact.
+_LN2_LOW = 1.9082149292705877e-10
+_ROUND = 1.5 * 2.0**52  # Adding this leaves the nearest integer in the low bits.
+_ONE_BITS = 0x3FF << 52
+_ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+_MILLS_SCALE = 4.0
+
+_exprel = polynomial(special.exprel, -_LN2 / 2, _LN2 / 2, 10)
+_atanh_ratio = polynomial(lambda x: 2 * np.arctanh(np.sqrt(x)) / np.sqrt(x), 0, 0.02944, 7)
+_sine_ratio = polynomial(lambda x: np.pi * np.sinc(np.sqrt(x)), 0, 0.25, 7)
+_cosine = polynomial(lambda x: np.cos(np.pi * np.sqrt(x)), 0, 0.25, 8)
+_mills = polynomial(
+    lambda x: special.erfcx(_MILLS_SCALE * (1 - x) / (1 + x) / math.sqrt(2)) / (1 + x), -1, 1, 22
+)
+_quantile = polynomial(lambda x: -special.ndtri_exp(-np.exp(x + 1.6)), -2, 2.01, 20)
+
+
+@inline
+def exp(x: Vector) -> Vector:
+    """e^x for all x, with overflow to infinity and gradual underflow."""
+    x = at_most(at_least(x, -746.0), 710.0)
+    rounded = fma(x, 1 / _LN2, _ROUND + 2046)
+    exponent = rounded - (_ROUND + 2046)
+    rest = fma(exponent, -_LN2_LOW, fma(exponent, -_LN2_HIGH, x))
+    # 2^exponent in two halves, because it need not be a normal float itself.
+    biased = reinterpret(rounded)
+    half = biased >> 1
+    value = fma(rest, _exprel(rest), 1.0)
+    return value * reinterpret(half << 52) * reinterpret((biased - half) << 52)
+
+
+@inline
+def _log_normal(x: Vector) -> Vector:
+    """log x for positive normal floats, from x = 2^e m with m in [sqrt(1/2), sqrt(2))."""
+    bits = reinterpret(x) + (_ONE_BITS - _ROOT_HALF_BITS)
+    exponent = reinterpret((bits >> 52) | (0x433 << 52)) - (2.0**52 + 1023)
+    mantissa = reinterpret((bits & (2**52 - 1)) + _ROOT_HALF_BITS)
+    ratio = (mantissa - 1.0) / (mantissa + 1.0)
+    return fma(exponent, _LN2, ratio * _atanh_ratio(ratio * ratio))
+
+
+@inline
+def log(x: Vector) -> Vector:
+    """log x for all x: -inf at 0 and NaN below."""
+    tiny = 2.0**-1022
+    value = _log_normal(if_less(x, tiny, x * 2.0**54, x)) - if_less(x, tiny, 54 * _LN2, 0.0)
+    value = if_less(x, 5e-324, if_less(x, 0.0, np.nan, -np.inf), value)
+    return if_less(x, np.inf, value, x)
+
+
+@inline
+def box_muller(first: Vector, second: Vector) -> tuple[Vector, Vector]:
+    """Two independent normals from two random words.
+
+    The top 52 bits of one give the radius, which ends at 8.49. Those of the other give an angle
+    in [-π/2, π/2), and its lowest bit the side of the circle.
+    """
+    radius = sqrt(-2.0 * _log_normal(2.0 - reinterpret((first >> 12) | _ONE_BITS)))
+    turn = reinterpret((second >> 12) | _ONE_BITS) - 1.5
+    square = turn * turn
+    across = reinterpret(reinterpret(radius * _cosine(square)) ^ (second << 63))
+    return across, radius * turn * _sine_ratio(square)
+
+
+@inline
+def normal_quantile(p: Vector) -> Vector:
+    """Φ⁻¹(p) for p in [2^-53, 1 - 2^-53]."""
+    size = _quantile(log(0.0 - log(at_most(p, 1.0 - p))) - 1.6)
+    return if_less(p, 0.5, 0.0 - size, size)
+
+
+@inline
+def time_value(distance: Vector, stdev: Vector, inverse_stdev: Vector) -> Vector:
+    """Black's out-of-the-money price over min(F, K), at distance = |log(F/K)|.
+
+    Both terms are exp(-d1²/2) times a Mills ratio, so the far wing keeps its relative accuracy.
+    """
+    d1 = fma(stdev, 0.5, 0.0 - at_most(distance * inverse_stdev, 1e100))
+    near, far = absolute(d1) + _MILLS_SCALE, stdev - d1 + _MILLS_SCALE
+    shared = splat(_MILLS_SCALE) / (near * far)
+    near, far = shared * far, shared * near
+    near, far = near * _mills(fma(near, 2.0, -1.0)), far * _mills(fma(far, 2.0, -1.0))
+    # Flushing the last 1e-290 to zero keeps subnormal numbers, which are very slow, out.
+    exponent = -0.5 * d1 * d1
+    density = if_less(exponent, -660.0, 0.0, exp(at_least(exponent, -660.0)))
+    return at_least(if_less(d1, 0.0, density * (near - far), 1.0 - density * (near + far)), 0.0)

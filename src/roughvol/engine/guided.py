@@ -1,0 +1,95 @@
+"""The kernel behind `auto`: paths through given block sums of z, with a drift that follows v."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roughvol.engine.generator import start
+from roughvol.engine.jit import kernel
+from roughvol.engine.kernels import Noise, convolve, fetch, step_stdev
+from roughvol.engine.recursion import Recursion
+from roughvol.engine.simd import LANES, at_least, at_most, fma, load, scratch, splat, store
+from roughvol.validation import Array
+
+# The rows of the output. With s_j = sqrt(v_j Δ) and c_j = min(s_j, cap_j), they are
+# Σ s z, Σ s², Σ c z, Σ c², Σ lead · s, and the gains of the hedges.
+SUM_I, SUM_Q, CAPPED_I, CAPPED_Q, LEAD_STDEV, HEDGES = range(6)
+
+
+class Guide(NamedTuple):
+    """What steers a path, and what is recorded along it.
+
+    Block b is the steps `edges[b]` to `edges[b + 1]`; all edges but the last are even. `lead[b]`
+    is the leading direction's weight on each of its steps. Over the block, hedge h holds
+    clip((Σ c z - centres[h]) * slopes[b], -1, 1), fixed at the start, of the gains c z.
+    """
+
+    edges: np.ndarray
+    lead: Array
+    caps: Array
+    centres: Array
+    slopes: Array
+
+
+@kernel
+def fill_guided(
+    noise: Noise,
+    recursion: Recursion,
+    levels: Array,
+    slope: float,
+    guide: Guide,
+    block_sums: Array,
+    legs: Array,
+    out: Array,
+) -> None:
+    """Fill `out`, of shape (legs, rows, paths). A leg is a pair (sign, tilt).
+
+    The normals of each block are shifted to add up to `block_sums`. A leg then runs on
+    z_j = sign * normal_j + tilt * s_(j-1).
+    """
+    tiles, rows, stride = len(noise.seeds) // LANES, out.shape[1], noise.sources
+    edges, rank = guide.edges, len(recursion.decays)
+    block = scratch(2 * np.max(edges[1:] - edges[:-1]) + 2)
+    for tile in range(tiles):
+        state = start(noise.seeds, tile)
+        memories, totals = scratch(len(legs) * rank), scratch(len(legs) * (rows + 1))
+        for b in range(len(edges) - 1):
+            first, count = edges[b], edges[b + 1] - edges[b]
+            fetch(noise, state, tile, first, count, block)
+            shift = load(block_sums, b * tiles + tile)
+            for j in range(count):
+                shift = shift - load(block, j * stride)
+            shift = shift * (1 / count)
+
+            for leg in range(len(legs)):
+                sign, tilt = legs[leg, 0], legs[leg, 1]
+                memory, base = memories[leg * rank * LANES :], leg * (rows + 1)
+                y = load(totals, base + rows)
+                gain_before = load(totals, base + CAPPED_I)
+                for j in range(count):
+                    stdev = step_stdev(levels[first + j], slope, y)
+                    z = fma(tilt, stdev, sign * (load(block, j * stride) + shift))
+                    capped = at_most(stdev, guide.caps[first + j])
+                    for row, left, right in (
+                        (base + SUM_I, stdev, z),
+                        (base + SUM_Q, stdev, stdev),
+                        (base + CAPPED_I, capped, z),
+                        (base + CAPPED_Q, capped, capped),
+                        (base + LEAD_STDEV, stdev, splat(guide.lead[b])),
+                    ):
+                        store(totals, row, fma(left, right, load(totals, row)))
+                    remainder = sign * noise.scale * load(block, (j + 1) * stride - 1)
+                    y = convolve(recursion, memory, z, remainder)
+                store(totals, base + rows, y)
+
+                gain = load(totals, base + CAPPED_I) - gain_before
+                for h in range(len(guide.centres)):
+                    held = (gain_before - guide.centres[h]) * guide.slopes[b]
+                    held = at_most(at_least(held, -1.0), 1.0)
+                    store(
+                        totals, base + HEDGES + h, fma(held, gain, load(totals, base + HEDGES + h))
+                    )
+
+        for leg in range(len(legs)):
+            for row in range(rows):
+                store(out, (leg * rows + row) * tiles + tile, load(totals, leg * (rows + 1) + row))

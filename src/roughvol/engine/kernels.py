@@ -1,0 +1,167 @@
+"""The fused loops. Each takes a tile of `LANES` paths through time, a block of steps at a go.
+
+Only the block's normals and the recursion's running sums are held, so all stays in the first-level
+cache. Arrays have the path as their last axis, padded to whole tiles.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roughvol.engine.elementary import exp
+from roughvol.engine.generator import Words, draw, start
+from roughvol.engine.jit import inline, kernel
+from roughvol.engine.recursion import Recursion
+from roughvol.engine.simd import LANES, Vector, at_most, fma, load, scratch, splat, store
+from roughvol.validation import Array
+
+BLOCK = 32  # Even, because normals come in pairs.
+# A cap on log(sqrt(v Δ)) that keeps Q finite. Long before it, S_T is 0 to the last bit.
+MAX_LOG_STDEV = 100.0
+
+
+class Noise(NamedTuple):
+    """Where a kernel gets z_j and the part of Y_j that the recursion leaves.
+
+    If `z` is empty it draws `sources` normals a step from `seeds`: z_j is the first, and the
+    remainder is `scale` times the last. Otherwise it reads `z` and `remainder`, with `sources` 2
+    and `scale` 1.
+    """
+
+    seeds: Words
+    sources: int
+    scale: float
+    z: Array
+    remainder: Array
+
+
+@inline
+def fetch(noise: Noise, state: Words, tile: int, first: int, count: int, block: Array) -> None:
+    """Fill `block` with `noise.sources` rows for each of `count` steps."""
+    if noise.z.size == 0:
+        draw(state, block, count * noise.sources)
+    else:
+        tiles = len(noise.seeds) // LANES
+        for j in range(count):
+            store(block, 2 * j, load(noise.z, (first + j) * tiles + tile))
+            store(block, 2 * j + 1, load(noise.remainder, (first + j) * tiles + tile))
+
+
+@inline
+def convolve(recursion: Recursion, memory: Array, z: Vector, remainder: Vector) -> Vector:
+    """The next Y. `memory` holds the running sums, and takes z in."""
+    y = splat(0.0)
+    for m in range(len(recursion.decays)):
+        past = load(memory, m)
+        y = fma(recursion.gains[m], past, y)
+        store(memory, m, fma(recursion.decays[m], past, z))
+    return fma(recursion.newest, z, y + remainder)
+
+
+@inline
+def convolve_block(
+    noise: Noise, recursion: Recursion, memory: Array, block: Array, count: int, y: Array
+) -> None:
+    """Y after each step of a block, in the rows 1..count of `y`.
+
+    Two steps for each pass over `memory` halve its loads and stores. An odd count, which only a
+    path's last block has, takes one step too many, and nothing reads that step.
+    """
+    stride, decays, gains = noise.sources, recursion.decays, recursion.gains
+    for j in range(0, count, 2):
+        z0, z1 = load(block, stride * j), load(block, stride * (j + 1))
+        y0 = fma(noise.scale, load(block, stride * (j + 1) - 1), recursion.newest * z0)
+        y1 = fma(noise.scale, load(block, stride * (j + 2) - 1), recursion.newest * z1)
+        for m in range(len(decays)):
+            past = load(memory, m)
+            y0 = fma(gains[m], past, y0)
+            past = fma(decays[m], past, z0)
+            y1 = fma(gains[m], past, y1)
+            store(memory, m, fma(decays[m], past, z1))
+        store(y, j + 1, y0)
+        store(y, j + 2, y1)
+
+
+@inline
+def step_stdev(level: float, slope: float, y: Vector) -> Vector:
+    """sqrt(v Δ) = exp(level + slope Y)."""
+    return exp(at_most(fma(slope, y, level), MAX_LOG_STDEV))
+
+
+@kernel
+def fill_normals(seeds: Words, out: Array) -> None:
+    """Each path's stream, step by step, into `out` of shape (sources, steps, paths)."""
+    sources, steps, _ = out.shape
+    tiles = len(seeds) // LANES
+    block = scratch(BLOCK * sources)
+    for tile in range(tiles):
+        state = start(seeds, tile)
+        for first in range(0, steps, BLOCK):
+            count = min(BLOCK, steps - first)
+            draw(state, block, count * sources)
+            for j in range(count):
+                for source in range(sources):
+                    row = (source * steps + first + j) * tiles + tile
+                    store(out, row, load(block, j * sources + source))
+
+
+@kernel
+def dot_normals(seeds: Words, weights: Array, out: Array) -> None:
+    """The inner product of `weights` with each path's stream."""
+    block = scratch(2 * BLOCK)
+    for tile in range(len(seeds) // LANES):
+        state = start(seeds, tile)
+        total = splat(0.0)
+        for first in range(0, len(weights), 2 * BLOCK):
+            count = min(2 * BLOCK, len(weights) - first)
+            draw(state, block, count)
+            for j in range(count):
+                total = fma(weights[first + j], load(block, j), total)
+        store(out, tile, total)
+
+
+@kernel
+def fill_paths(
+    noise: Noise, recursion: Recursion, y_scale: float, z_scale: float, y: Array, dw: Array
+) -> None:
+    """Whole paths, one to a row and not padded: `y` from Y_0 = 0 on, and `dw`."""
+    paths, steps = dw.shape
+    block, ys = scratch(2 * BLOCK), scratch(BLOCK + 1)
+    for tile in range(len(noise.seeds) // LANES):
+        state, memory = start(noise.seeds, tile), scratch(len(recursion.decays))
+        for first in range(0, steps, BLOCK):
+            count = min(BLOCK, steps - first)
+            fetch(noise, state, tile, first, count, block)
+            convolve_block(noise, recursion, memory, block, count, ys)
+            for lane in range(min(LANES, paths - tile * LANES)):
+                y_out, dw_out = y[tile * LANES + lane, first + 1 :], dw[tile * LANES + lane, first:]
+                for j in range(count):
+                    y_out[j] = y_scale * ys[np.uintp((j + 1) * LANES + lane)]
+                    dw_out[j] = z_scale * block[np.uintp(j * noise.sources * LANES + lane)]
+    y[:, 0] = 0.0
+
+
+@kernel
+def fill_sums(noise: Noise, recursion: Recursion, levels: Array, slope: float, out: Array) -> None:
+    """I and Q into `out` of shape (2, legs, paths). A second leg is the antithetic path."""
+    steps, legs, tiles = len(levels), out.shape[1], len(noise.seeds) // LANES
+    block, ys = scratch(2 * BLOCK), scratch(BLOCK + 1)
+    out[:] = 0.0
+    for tile in range(tiles):
+        state, memory = start(noise.seeds, tile), scratch(len(recursion.decays))
+        store(ys, 0, splat(0.0))
+        for first in range(0, steps, BLOCK):
+            count = min(BLOCK, steps - first)
+            fetch(noise, state, tile, first, count, block)
+            convolve_block(noise, recursion, memory, block, count, ys)
+            for leg in range(legs):
+                sign = 1.0 - 2 * leg
+                i_row, q_row = leg * tiles + tile, (legs + leg) * tiles + tile
+                i, q = splat(0.0), load(out, q_row)
+                for j in range(count):
+                    stdev = step_stdev(levels[first + j], sign * slope, load(ys, j))
+                    i = fma(stdev, load(block, j * noise.sources), i)
+                    q = fma(stdev, stdev, q)
+                store(out, i_row, fma(sign, i, load(out, i_row)))
+                store(out, q_row, q)
+            store(ys, 0, load(ys, count))

@@ -1,0 +1,115 @@
+"""A scheme on a grid, made ready for the kernels."""
+
+import threading
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from cachetools import LRUCache, cached
+
+from roughvol import blas, parallel
+from roughvol.engine import kernels
+from roughvol.engine.generator import Words
+from roughvol.engine.recursion import NO_RECURSION, Recursion, fit_recursion
+from roughvol.engine.simd import LANES
+from roughvol.engine.streams import Streams, normals, padded
+from roughvol.limits import require_memory
+from roughvol.model import Model
+from roughvol.schemes.base import LinearMap, Scheme
+from roughvol.validation import Array
+
+CACHE_BYTES = 2**30  # Holds one Cholesky factor of up to 11,500 steps, or many smaller ones.
+_NOTHING = np.empty((0, 0))
+
+
+class Volatility(NamedTuple):
+    """sqrt(v_j Δ) = exp(levels[j] + slope Y_j), with Y on steps of length 1."""
+
+    levels: Array
+    slope: float
+
+    @classmethod
+    def of(cls, model: Model, grid: Array) -> "Volatility":
+        step = grid[1]
+        levels = (model.log_median_variance(grid)[:-1] + np.log(step)) / 2
+        return cls(levels, float(model.eta * step**model.hurst / 2))
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """Draws from a `LinearMap` by the fastest route that gives the same numbers.
+
+    Fused: the kernel draws its own normals and convolves them by the recursion. Otherwise the
+    normals pass through memory, where BLAS or the FFT computes what the recursion cannot.
+    """
+
+    map: LinearMap
+    recursion: Recursion
+
+    @property
+    def recursive(self) -> bool:
+        """Whether the recursion carries all that z does to Y."""
+        return self.recursion is not NO_RECURSION
+
+    @property
+    def fused(self) -> bool:
+        return self.recursive and self.map.factor is None and self.map.filters.size <= 1
+
+    @property
+    def batch(self) -> int:
+        """Paths for one task: many, to repay its overhead, unless their normals fill memory."""
+        if self.fused:
+            return min(4096, padded(2**20 // self.map.steps + 1))
+        return min(512, padded(2**23 // (self.map.steps * self.map.sources) + 1))
+
+    @property
+    def nbytes(self) -> int:
+        factor = 0 if self.map.factor is None else self.map.factor.nbytes
+        return factor + self.map.filters.nbytes + 16 * self.map.steps + 2**16
+
+    def noise(self, seeds: Words) -> kernels.Noise:
+        if self.fused:
+            scale = float(self.map.filters.sum())
+            return kernels.Noise(seeds, self.map.sources, scale, _NOTHING, _NOTHING)
+        drawn = normals(seeds, self.map.sources, self.map.steps)
+        remainder = self.map.remainder(drawn) if self.recursive else self.map.apply(drawn)
+        return kernels.Noise(seeds, 2, 1.0, drawn[0], remainder)
+
+    def fill_paths(self, seeds: Words, step: float, hurst: float, y: Array, dw: Array) -> None:
+        """Y and ΔW on steps of length `step`, one path to a row."""
+        kernels.fill_paths(self.noise(seeds), self.recursion, step**hurst, step**0.5, y, dw)
+
+    def sums(
+        self, volatility: Volatility, streams: Streams, samples: int, legs: int, threads: int
+    ) -> Array:
+        """I and Q, shaped (2, legs, samples). A second leg is the antithetic path."""
+        sums = np.empty((2, legs, samples))
+
+        def work(paths: slice) -> None:
+            seeds = streams.seeds(paths)
+            out = np.empty((2, legs, len(seeds)))
+            kernels.fill_sums(self.noise(seeds), self.recursion, *volatility, out)
+            sums[..., paths] = out[..., : paths.stop - paths.start]
+
+        parallel.run(work, parallel.spans(samples, self.batch), threads)
+        return sums
+
+    def last_values(self, streams: Streams, paths: int) -> Array:
+        """Y_n alone on steps of length 1, in O(n) a path for any scheme."""
+        seeds = streams.seeds(slice(0, paths))
+        out = np.empty(len(seeds))
+        kernels.dot_normals(seeds, self.map.last_row().T.ravel(), out)
+        return out[:paths]
+
+
+@cached(LRUCache(CACHE_BYTES, getsizeof=lambda sampler: sampler.nbytes), lock=threading.Lock())
+def get_sampler(scheme: Scheme, hurst: float, steps: int) -> Sampler:
+    """Set a scheme up, or find it in the cache. One sampler serves every maturity."""
+    with blas.single_threaded():
+        linear_map = scheme.linear_map(hurst, steps)
+        recursion = fit_recursion(linear_map.kernel, steps) if linear_map.kernel else None
+    sampler = Sampler(linear_map, recursion or NO_RECURSION)
+    if not sampler.fused:
+        floats = (linear_map.sources + 6) * steps * LANES
+        require_memory(floats, f"The normals for steps={steps:,}", "Use fewer steps")
+    return sampler

@@ -1,0 +1,60 @@
+"""Normals from many independent scramblings of SciPy's Sobol points.
+
+SciPy's own scrambling and quantile function would take longer than the paths that they drive.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from roughvol.engine.elementary import normal_quantile
+from roughvol.engine.generator import Words
+from roughvol.engine.jit import kernel
+from roughvol.engine.simd import LANES, load, store
+from roughvol.engine.streams import Streams, padded
+from roughvol.validation import Array
+
+DIMENSIONS = 32
+BITS = 10
+MAX_POINTS = 2**BITS  # In one scrambling.
+
+
+def sobol_normals(streams: Streams, scramblings: slice, sizes: np.ndarray) -> Array:
+    """The first `sizes[r]` points of each scrambling, side by side: (DIMENSIONS, padded total)."""
+    words = streams.words(scramblings, DIMENSIONS * (BITS + 1)).reshape(-1, DIMENSIONS, BITS + 1)
+    out = np.full((DIMENSIONS, padded(int(sizes.sum()))), 0.5)
+    _fill_points(_directions(), words, sizes, out)
+    return out
+
+
+@cache
+def _directions() -> np.ndarray:
+    """The direction numbers, read off the points: in Gray code order, point 2^b - 1 is number b."""
+    from scipy.stats import qmc  # Slow to import, and only `auto` needs it.
+
+    points = qmc.Sobol(DIMENSIONS, scramble=False).random_base2(BITS)
+    return np.ascontiguousarray(points[2 ** np.arange(1, BITS + 1) - 1].T * MAX_POINTS, np.int64)
+
+
+@kernel
+def _fill_points(directions: np.ndarray, words: Words, sizes: np.ndarray, out: Array) -> None:
+    """Matoušek's linear scrambling with a digital shift, on 52 bits."""
+    scrambled = np.zeros(BITS + 1, np.int64)
+    first = 0
+    for r in range(len(sizes)):
+        for d in range(DIMENSIONS):
+            scrambled[:] = 0
+            for digit in range(BITS):  # A column of a random unit lower triangular matrix.
+                column = (np.int64(words[r, d, digit] >> np.uint64(13)) | (1 << 51)) >> digit
+                for b in range(digit, BITS):
+                    scrambled[b] ^= column * ((directions[d, b] >> (BITS - 1 - digit)) & 1)
+            point = np.int64(words[r, d, BITS] >> np.uint64(12))
+            for i in range(sizes[r]):
+                out[d, first + i] = (point + 0.5) * 2.0**-52
+                b = 0
+                while (i >> b) & 1:
+                    b += 1
+                point ^= scrambled[b]
+        first += sizes[r]
+    for row in range(out.size // LANES):
+        store(out, row, normal_quantile(load(out, row)))

@@ -1,0 +1,56 @@
+"""Seeds: path number p always gets the same stream, however the paths are split up."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from roughvol.engine.generator import Words
+from roughvol.engine.kernels import fill_normals
+from roughvol.engine.simd import LANES
+from roughvol.validation import Array
+
+Rng: TypeAlias = int | np.integer | np.random.SeedSequence | np.random.Generator | None
+
+
+def padded(paths: int) -> int:
+    """`paths`, rounded up to whole tiles."""
+    return -(-paths // LANES) * LANES
+
+
+@dataclass(frozen=True)
+class Streams:
+    """A family of independent random streams, one for each path."""
+
+    key: tuple[int, ...]
+
+    @classmethod
+    def from_rng(cls, rng: Rng) -> "Streams":
+        """Take 256 bits from `rng`. A Generator moves on; a seed gives the same bits again."""
+        try:
+            generator = np.random.default_rng(rng)
+        except (TypeError, ValueError):
+            raise ValueError(
+                f"rng must be None, an int in [0, inf), a SeedSequence or a Generator, got {rng!r}"
+            ) from None
+        return cls(tuple(generator.integers(2**32, size=8).tolist()))
+
+    def child(self, label: str) -> "Streams":
+        """Another family, independent of this one and of those with other labels."""
+        return Streams((*self.key, 256, *label.encode()))
+
+    def words(self, rows: slice, width: int) -> Words:
+        """Some rows of an endless table of random words."""
+        source = np.random.PCG64(np.array(self.key, dtype=np.uint32)).advance(rows.start * width)
+        return source.random_raw((rows.stop - rows.start, width))
+
+    def seeds(self, paths: slice) -> Words:
+        """Three SFC64 seed words for each of `paths`, and for the paths that fill the last tile."""
+        return self.words(slice(paths.start, paths.start + padded(paths.stop - paths.start)), 3)
+
+
+def normals(seeds: Words, sources: int, steps: int) -> Array:
+    """The normals that the kernels draw from `seeds`, shaped (sources, steps, paths)."""
+    out = np.empty((sources, steps, len(seeds)))
+    fill_normals(seeds, out)
+    return out

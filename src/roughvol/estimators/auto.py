@@ -1,0 +1,125 @@
+"""The estimator `auto`: conditional prices on the paths of `mixture`, with cross-fitted controls.
+
+Each Sobol scrambling is corrected with regression weights fitted on all the others, so each is
+unbiased, and their spread gives the standard error. All strikes share the controls, w - 1 and
+w M - 1 among them. The estimate is therefore the price under one reweighting of the paths, with
+mass 1 and the right forward: parity holds exactly, and there is no arbitrage across strikes as
+long as no path's weight turns negative.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roughvol import blas, parallel
+from roughvol.engine.payoffs import black_values
+from roughvol.engine.sobol import MAX_POINTS
+from roughvol.estimators.base import Estimate, Problem
+from roughvol.estimators.mixture import CONTROLS, Mixture
+from roughvol.limits import require_memory
+from roughvol.validation import Array
+
+SCRAMBLINGS = 32  # At least; more once each has MAX_POINTS.
+MIN_PAIRS_FOR_CONTROLS = 10 * CONTROLS
+# A price is unresolved if fewer pairs than this carry it, counted as (Σ x)² / Σ x².
+MIN_EFFECTIVE_PAIRS = 10
+_EXPLODED = 1e4  # log M beyond this comes only from a variance that feeds on itself.
+_ROUNDING = 1e-14
+
+
+class _Totals(NamedTuple):
+    """Sums over the pairs of each scrambling. The regressors are 1 and the controls."""
+
+    gram: Array  # (scramblings, regressors, regressors)
+    cross: Array  # (scramblings, regressors, strikes)
+    squares: Array  # (scramblings, strikes)
+    exploded: Array  # (scramblings,)
+
+
+def auto(problem: Problem) -> Estimate:
+    """Price out of the money, where the payoff is smallest, and let parity give the rest."""
+    pairs = max(2, (problem.paths + 1) // 2)
+    scramblings = max(min(SCRAMBLINGS, pairs), -(-pairs // MAX_POINTS))
+    require_memory(
+        4 * scramblings * (CONTROLS + 1) * (CONTROLS + 1 + len(problem.strikes)),
+        f"The sums of paths={problem.paths:,} for {len(problem.strikes):,} strikes",
+        "Use fewer paths or strikes",
+    )
+    edges = np.arange(scramblings + 1) * pairs // scramblings
+    tasks = parallel.spans(scramblings, max(1, MAX_POINTS * scramblings // pairs))
+    with blas.single_threaded():
+        parts = parallel.run(partial(_reduce, Mixture.of(problem), edges), tasks, problem.threads)
+        totals = _Totals(*map(np.concatenate, zip(*parts, strict=True)))
+        corrected = _cross_fit(totals) if pairs >= MIN_PAIRS_FOR_CONTROLS else totals.cross[:, 0]
+
+    value = corrected.sum(axis=0) / pairs
+    residuals = corrected - np.diff(edges)[:, None] * value
+    stderr = np.sqrt(np.sum(residuals**2, axis=0) * scramblings / (scramblings - 1)) / pairs
+    value, repaired = _remove_arbitrage(problem.strikes, value)
+
+    carried = totals.cross[:, 0].sum(axis=0) ** 2 > MIN_EFFECTIVE_PAIRS * totals.squares.sum(axis=0)
+    doubts = {
+        "repaired": repaired,
+        "unresolved": ~carried | (pairs < MIN_PAIRS_FOR_CONTROLS),
+        "local-martingale": problem.may_lose_mass & bool(totals.exploded.any()),
+    }
+    return Estimate(
+        value, np.maximum(stderr, _ROUNDING * (value + problem.intrinsic)), 2 * pairs, doubts
+    )
+
+
+def _reduce(mixture: Mixture, edges: np.ndarray, scramblings: slice) -> _Totals:
+    """Simulate some scramblings, and keep only their sums."""
+    problem = mixture.problem
+    edges = edges[scramblings.start : scramblings.stop + 1]
+    draw = mixture.draw(scramblings, np.diff(edges), int(edges[0]))
+    signs = np.where(problem.strikes >= 1, 1.0, -1.0)
+    first, second = (
+        black_values(log_m, (1 - problem.rho**2) * q, problem.strikes, signs, (weighted_m, weight))
+        for log_m, q, weighted_m, weight in zip(*draw[:4], strict=True)
+    )
+    values = (first + second) / 2
+    regressors = np.vstack([np.ones(values.shape[1]), draw.controls])
+    starts = edges - edges[0]
+    spans = list(map(slice, starts[:-1], starts[1:]))
+    return _Totals(
+        np.array([regressors[:, span] @ regressors[:, span].T for span in spans]),
+        np.array([regressors[:, span] @ values[:, span].T for span in spans]),
+        np.add.reduceat(values**2, starts[:-1], axis=1).T,
+        np.add.reduceat(1.0 * (draw.log_m[1] > _EXPLODED), starts[:-1]),
+    )
+
+
+def _cross_fit(totals: _Totals) -> Array:
+    """Each scrambling's sum of values, less its controls times the others' regression weights."""
+    gram = totals.gram.sum(axis=0) - totals.gram
+    cross = totals.cross.sum(axis=0) - totals.cross
+    controls = totals.gram[:, 0].copy()
+    controls[:, 0] = 0
+    # Controls coincide or vanish at rho = 0, at eta = 0 and on very few steps. The ridge settles
+    # those cases, and is too small to disturb the others.
+    ridge = 1e-13 * (np.einsum("sii->si", gram) + 1e-10)[..., None] * np.eye(CONTROLS + 1)
+    leverage = np.linalg.solve(gram + ridge, controls[..., None])
+    return totals.cross[:, 0] - np.sum(leverage * cross, axis=1)
+
+
+def _remove_arbitrage(strikes: Array, value: Array) -> tuple[Array, NDArray[np.bool_]]:
+    """Bound the time values, and make calls fall and puts rise with the strike.
+
+    Also says where that took more than rounding.
+    """
+    order = np.argsort(strikes, kind="stable")
+    ordered, fixed = strikes[order], np.clip(value, 0, np.minimum(strikes, 1))[order]
+    # Outwards from the forward, since the wings are the least sure.
+    centre = int(np.argmin(np.abs(np.log(ordered))))
+    for step, stop in ((1, len(order)), (-1, -1)):
+        for i in range(centre + step, stop, step):
+            inner, outer = ordered[i - step], ordered[i]
+            same_call = fixed[i - step] + (max(1 - inner, 0) - max(1 - outer, 0))
+            same_put = fixed[i - step] + (max(inner - 1, 0) - max(outer - 1, 0))
+            fixed[i] = min(max(fixed[i], min(same_call, same_put)), max(same_call, same_put))
+    result = np.empty_like(value)
+    result[order] = fixed
+    return result, np.abs(result - value) > 1e-11 * np.abs(value)

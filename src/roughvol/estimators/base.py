@@ -1,0 +1,123 @@
+"""What an estimator is given, and what it returns.
+
+Estimators work undiscounted and in units of the forward F. With M = exp(rho I - rho² Q / 2), which
+is F¹ / F, the price S_T / F is lognormal given W, with mean M and log-variance (1 - rho²) Q.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roughvol import parallel
+from roughvol.engine.sampler import Sampler, Volatility
+from roughvol.engine.streams import Streams
+from roughvol.limits import require_memory
+from roughvol.validation import Array
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Options of one maturity, and the means to simulate them."""
+
+    sampler: Sampler
+    volatility: Volatility
+    rho: float
+    strikes: Array
+    signs: Array  # +1 for a call, -1 for a put.
+    spot: float  # In the same units as the prices.
+    streams: Streams
+    paths: int
+    antithetic: bool
+    threads: int
+
+    @property
+    def intrinsic(self) -> Array:
+        return np.maximum(self.signs * (1 - self.strikes), 0)
+
+    @property
+    def may_lose_mass(self) -> NDArray[np.bool_]:
+        """The calls whose underlying, in continuous time, is only a local martingale."""
+        return (self.signs > 0) & (self.rho > 0 and self.volatility.slope > 0)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Prices less their intrinsic value, which would drown a small time value in its rounding.
+
+    `doubts` maps a status to the strikes that get it.
+    """
+
+    time_value: Array
+    stderr: Array
+    paths: int
+    doubts: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
+
+
+Estimator = Callable[[Problem], Estimate]
+
+
+class PathSums(NamedTuple):
+    """log M and Q, each shaped (legs, samples). An antithetic pair is two legs of one sample."""
+
+    log_m: Array
+    q: Array
+
+
+class Moments(NamedTuple):
+    """Sample means (strikes, variables) and covariances (strikes, variables, variables)."""
+
+    mean: Array
+    covariance: Array
+    samples: int
+
+
+def path_sums(problem: Problem) -> PathSums:
+    """Simulate the two numbers that a European price needs from each path."""
+    legs = 2 if problem.antithetic else 1
+    require_memory(
+        2 * problem.paths,
+        f"The sums of paths={problem.paths:,}",
+        "Use fewer paths or the estimator 'auto', which keeps none",
+    )
+    i, q = problem.sampler.sums(
+        problem.volatility, problem.streams, problem.paths // legs, legs, problem.threads
+    )
+    for span in parallel.spans(i.shape[1], 2**16):  # In place, without a third large array.
+        i[:, span] = problem.rho * i[:, span] - problem.rho**2 / 2 * q[:, span]
+    return PathSums(i, q)
+
+
+def sample_moments(
+    problem: Problem, sums: PathSums, values: Callable[[slice, int], list[Array]]
+) -> Moments:
+    """Moments of `values(samples, leg)`: fresh (strikes, samples) arrays, one for each variable.
+
+    They are made and reduced piece by piece, so no array holds all strikes of all paths.
+    """
+    legs, samples = sums.q.shape
+
+    def reduce(span: slice) -> tuple[Array, Array]:
+        variables = values(span, 0)
+        if legs == 2:
+            variables = [(a + b) / 2 for a, b in zip(variables, values(span, 1), strict=True)]
+        means = [variable.mean(axis=1) for variable in variables]
+        for variable, mean in zip(variables, means, strict=True):
+            variable -= mean[:, None]
+        return np.array(means), np.array([[np.vecdot(a, b) for a in variables] for b in variables])
+
+    spans = parallel.spans(samples, max(256, min(8192, 2**16 // len(problem.strikes)) // 32 * 32))
+    means, squares = map(np.array, zip(*parallel.run(reduce, spans, problem.threads), strict=True))
+    sizes = np.array([span.stop - span.start for span in spans])
+    mean = np.einsum("s,svk->vk", sizes / samples, means)
+    between = np.einsum("s,sak,sbk->abk", sizes, means - mean, means - mean)
+    return Moments(mean.T, (squares.sum(axis=0) + between).T / (samples - 1), samples)
+
+
+def sample_estimate(problem: Problem, mean: Array, variance: Array, samples: int) -> Estimate:
+    """The estimate from the mean and variance of independent samples of the price."""
+    stderr = np.sqrt(np.maximum(variance, 0) / samples)
+    doubts = {"local-martingale": problem.may_lose_mass}
+    return Estimate(mean - problem.intrinsic, stderr, problem.paths, doubts)

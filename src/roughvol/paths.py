@@ -1,0 +1,184 @@
+"""Whole paths of Y, and of the variance and the price."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from roughvol import parallel
+from roughvol.engine.sampler import get_sampler
+from roughvol.engine.streams import Rng, Streams, normals
+from roughvol.grid import time_grid
+from roughvol.limits import require_memory
+from roughvol.model import Model
+from roughvol.schemes import get_scheme
+from roughvol.schemes.base import Scheme
+from roughvol.validation import Array, count, flag, real
+
+DEFAULT_PATHS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class VolterraPaths:
+    """Times `t` (n + 1,), the process `y` (paths, n + 1) and its driver's steps `dw` (paths, n)."""
+
+    t: Array
+    y: Array
+    dw: Array
+
+
+@dataclass(frozen=True, eq=False)
+class ModelPaths(VolterraPaths):
+    """Also the instantaneous `variance` and the price `spot`, each (paths, n + 1)."""
+
+    variance: Array
+    spot: Array
+
+
+def volterra(
+    hurst: float,
+    maturity: float = 1.0,
+    steps: int | None = None,
+    paths: int = DEFAULT_PATHS,
+    *,
+    scheme: str | Scheme = "hybrid",
+    antithetic: bool = False,
+    rng: Rng = None,
+    threads: int | None = None,
+) -> VolterraPaths:
+    """Simulate Y_t = sqrt(2H) ∫_0^t (t - s)^(H - 1/2) dW_s, with the increments of W.
+
+    With `antithetic`, each odd row mirrors the row before it. See `price` for the rest.
+
+    >>> volterra(0.07, maturity=1.0, steps=252, paths=10, rng=1).y.shape
+    (10, 253)
+    """
+    source = _Source(hurst, maturity, steps, paths, scheme, antithetic, rng, threads)
+    return source.volterra(slice(0, source.paths))
+
+
+def simulate(
+    model: Model,
+    maturity: float = 1.0,
+    steps: int | None = None,
+    paths: int = DEFAULT_PATHS,
+    *,
+    scheme: str | Scheme = "hybrid",
+    antithetic: bool = False,
+    rng: Rng = None,
+    threads: int | None = None,
+) -> ModelPaths:
+    """Simulate Y, the variance and the price, which takes Euler steps in its logarithm.
+
+    >>> model = Model(v0=0.04, eta=1.9, rho=-0.9, hurst=0.07, spot=100)
+    >>> simulate(model, maturity=1.0, steps=252, paths=2, rng=1).spot[:, 0]
+    array([100., 100.])
+    """
+    source = _Source(_hurst(model), maturity, steps, paths, scheme, antithetic, rng, threads)
+    return source.model(model, slice(0, source.paths))
+
+
+def simulate_chunks(
+    model: Model,
+    maturity: float = 1.0,
+    steps: int | None = None,
+    paths: int = DEFAULT_PATHS,
+    *,
+    chunk: int | None = None,
+    scheme: str | Scheme = "hybrid",
+    antithetic: bool = False,
+    rng: Rng = None,
+    threads: int | None = None,
+) -> Iterator[ModelPaths]:
+    """The paths of `simulate`, `chunk` at a time. By default a chunk's arrays take 16 MB each."""
+    source = _Source(_hurst(model), maturity, steps, paths, scheme, antithetic, rng, threads)
+    size = 2 * (2**20 // len(source.grid) + 1) if chunk is None else source.whole("chunk", chunk)
+    return (source.model(model, rows) for rows in parallel.spans(source.paths, size))
+
+
+def _hurst(model: Model) -> float:
+    if not isinstance(model, Model):
+        raise ValueError(f"model must be a roughvol.Model, got {model!r}")
+    return model.hurst
+
+
+class _Source:
+    """Checked arguments, from which any range of rows can be simulated."""
+
+    def __init__(
+        self,
+        hurst: float,
+        maturity: float,
+        steps: int | None,
+        paths: int,
+        scheme: str | Scheme,
+        antithetic: bool,
+        rng: Rng,
+        threads: int | None,
+    ) -> None:
+        self.hurst = real("hurst", hurst, 0, 1)
+        self.grid = time_grid(maturity, steps)
+        self.legs = 2 if flag("antithetic", antithetic) else 1
+        self.paths = self.whole("paths", paths)
+        self.scheme = get_scheme(scheme)
+        self.threads = parallel.thread_count(threads)
+        self.streams = Streams.from_rng(rng)
+
+    def whole(self, name: str, paths: int) -> int:
+        """A number of paths that splits no antithetic pair."""
+        paths = count(name, paths)
+        if paths % self.legs:
+            raise ValueError(f"{name} must be even with antithetic pairs, got {paths}")
+        return paths
+
+    def volterra(self, rows: slice, arrays: int = 2) -> VolterraPaths:
+        """`arrays` is how many arrays of this size the caller will hold in all."""
+        size, steps = rows.stop - rows.start, len(self.grid) - 1
+        require_memory(
+            arrays * size * (steps + 1),
+            f"paths={size:,} of steps={steps:,}",
+            "Use simulate_chunks, or price, which keeps no paths",
+        )
+        sampler = get_sampler(self.scheme, self.hurst, steps)
+        samples, first = size // self.legs, rows.start // self.legs
+        y, dw = np.empty((samples, steps + 1)), np.empty((samples, steps))
+
+        def work(span: slice) -> None:
+            seeds = self.streams.seeds(slice(first + span.start, first + span.stop))
+            sampler.fill_paths(seeds, self.grid[1], self.hurst, y[span], dw[span])
+
+        parallel.run(work, parallel.spans(samples, sampler.batch), self.threads)
+        return VolterraPaths(self.grid, self._mirror(y), self._mirror(dw))
+
+    def model(self, model: Model, rows: slice) -> ModelPaths:
+        log_median, step = model.log_median_variance(self.grid), self.grid[1]
+        paths = self.volterra(rows, arrays=4)
+        variance, spot = np.empty_like(paths.y), np.empty_like(paths.y)
+        streams, steps = self.streams.child("spot"), len(self.grid) - 1
+
+        def work(span: slice) -> bool:
+            start, stop = ((rows.start + end) // self.legs for end in (span.start, span.stop))
+            other = normals(streams.seeds(slice(start, stop)), 1, steps)[0, :, : stop - start].T
+            dz = model.rho * paths.dw[span] + np.sqrt((1 - model.rho**2) * step) * self._mirror(
+                other
+            )
+            with np.errstate(over="ignore", invalid="ignore"):
+                v = np.exp(log_median + model.eta * paths.y[span], out=variance[span])[:, :-1]
+                returns = (model.rate - model.dividend - v / 2) * step + np.sqrt(v) * dz
+                spot[span, 1:] = model.spot * np.exp(np.cumsum(returns, axis=1))
+            spot[span, 0] = model.spot
+            return bool(np.isfinite(variance[span]).all() and np.isfinite(spot[span]).all())
+
+        if not all(parallel.run(work, parallel.spans(len(spot), 64), self.threads)):
+            raise ValueError(
+                f"the variance or the price overflows by maturity={self.grid[-1]:g} with "
+                f"eta={model.eta:g}, rate={model.rate:g} and dividend={model.dividend:g}"
+            )
+        return ModelPaths(paths.t, paths.y, paths.dw, variance, spot)
+
+    def _mirror(self, values: Array) -> Array:
+        if self.legs == 1:
+            return values
+        both = np.repeat(values, 2, axis=0)
+        both[1::2] *= -1
+        return both

@@ -1,0 +1,114 @@
+"""What a scheme is: a linear map from independent normals to (Y, ΔW).
+
+Maps are stated for steps of length 1. Y is self-similar, so on steps of length Δ it is Δ^H times
+as large, and ΔW is sqrt(Δ) times the first set of normals.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+import scipy.linalg
+
+from roughvol.blas import lower_triangular_product
+from roughvol.limits import require_memory
+from roughvol.validation import Array
+
+
+@dataclass(frozen=True, eq=False)
+class LinearMap:
+    """Y_1..Y_n as a sum of up to three parts, from normals shaped (sources, steps, paths).
+
+    - `kernel(k)` weighs the first source, z, at lag k = 1, 2, ...: Σ_k kernel(k) z_(i-k+1).
+    - Row s of `filters` weighs the source s + 1 in the same way, over its few lags.
+    - `factor` is lower triangular, and multiplies the last source.
+    """
+
+    steps: int
+    sources: int = 1
+    kernel: Callable[[Array], Array] | None = None
+    filters: Array = field(default_factory=lambda: np.empty((0, 0)))
+    factor: Array | None = None
+
+    @cached_property
+    def weights(self) -> Array:
+        """The kernel at the lags 1..n."""
+        lags = np.arange(1.0, self.steps + 1)
+        return np.zeros(self.steps) if self.kernel is None else self.kernel(lags)
+
+    def apply(self, normals: Array) -> Array:
+        """Y_1..Y_n, shaped (steps, paths)."""
+        y = self.remainder(normals)
+        if self.kernel is not None:
+            size = fast_length(self.steps)
+            spectrum = np.fft.rfft(normals[0].T, size) * np.fft.rfft(self.weights, size)
+            y += np.fft.irfft(spectrum, size)[:, : self.steps].T
+        return y
+
+    def remainder(self, normals: Array) -> Array:
+        """The part of Y that is not the convolution with `kernel`."""
+        if self.factor is None:
+            y = np.zeros(normals.shape[1:])
+        else:
+            y = lower_triangular_product(self.factor, normals[-1])
+        for (source, lag), weight in np.ndenumerate(self.filters):
+            y[lag:] += weight * normals[source + 1, : self.steps - lag]
+        return y
+
+    def last_row(self) -> Array:
+        """The weight of each normal in Y_n, shaped (sources, steps)."""
+        row = np.zeros((self.sources, self.steps))
+        row[0] = self.weights[::-1]
+        for (source, lag), weight in np.ndenumerate(self.filters):
+            row[source + 1, -1 - lag] = weight
+        if self.factor is not None:
+            row[-1] += self.factor[-1]
+        return row
+
+    @cached_property
+    def variance(self) -> Array:
+        """Var Y_1..Y_n under this map. Its three parts use different sources."""
+        by_lag = self.weights**2
+        by_lag[: self.filters.shape[1]] += np.sum(self.filters**2, axis=0)
+        variance = np.cumsum(by_lag)
+        if self.factor is not None:
+            variance += np.einsum("ij,ij->i", self.factor, self.factor)
+        return variance
+
+    def response(self, step: int) -> Array:
+        """The weights of z_1..z_i in Y_i, for i = step + 1."""
+        if self.factor is not None and self.sources == 1:
+            return self.factor[step, : step + 1]
+        return self.weights[step::-1].copy()
+
+
+@dataclass(frozen=True)
+class Scheme(ABC):
+    """A way to simulate (Y, ΔW). Instances are hashable, so that their maps can be cached."""
+
+    name: ClassVar[str]
+
+    @abstractmethod
+    def linear_map(self, hurst: float, steps: int) -> LinearMap:
+        """The map for `steps` steps of length 1."""
+
+
+def fast_length(steps: int) -> int:
+    """A quick FFT size at which a convolution of `steps` terms does not wrap around."""
+    from scipy.fft import next_fast_len  # The compiled routes never need this import.
+
+    return next_fast_len(2 * steps - 1, real=True)
+
+
+def require_factor(steps: int) -> None:
+    """Refuse a Cholesky factor that cannot fit in memory."""
+    what = f"The Cholesky factor for steps={steps:,}"
+    require_memory(steps**2, what, "Use fewer steps or the hybrid scheme")
+
+
+def factorise(covariance: Array) -> Array:
+    """Overwrite a covariance matrix, given by its lower triangle, with its Cholesky factor."""
+    return scipy.linalg.cholesky(covariance.T, overwrite_a=True, check_finite=False).T

@@ -1,0 +1,67 @@
+"""Checks of arguments. Each failure names the argument, its value and what is allowed."""
+
+import math
+from collections.abc import Collection
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+
+
+def real(
+    name: str, value: Any, low: float = -math.inf, high: float = math.inf, ends: str = "()"
+) -> float:
+    """Return `value` as a finite float between `low` and `high`; "[]" includes both ends."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number = float(value)
+        above = number >= low if ends[0] == "[" else number > low
+        below = number <= high if ends[1] == "]" else number < high
+        if above and below and math.isfinite(number):
+            return number
+    raise ValueError(
+        f"{name} must be a number in {ends[0]}{low:g}, {high:g}{ends[1]}, got {value!r}"
+    )
+
+
+def count(name: str, value: Any, low: int = 1, high: int = 10**12) -> int:
+    """Return `value` as an int in [low, high]. A whole float, such as 1e6, counts."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number = float(value)
+        if low <= number <= high and number.is_integer():
+            return int(number)
+    raise ValueError(f"{name} must be a whole number in [{low:,}, {high:,}], got {value!r}")
+
+
+def flag(name: str, value: Any) -> bool:
+    """Return `value` if it is a boolean: the string "false" must not pass for true."""
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, got {value!r}")
+    return bool(value)
+
+
+def choice(name: str, value: Any, allowed: Collection[str]) -> str:
+    """Return `value` if it is one of the `allowed` names."""
+    if not isinstance(value, str) or value not in allowed:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, got {value!r}")
+    return value
+
+
+def positive_vector(name: str, values: Any) -> Array:
+    """Return a number or a flat sequence as a non-empty vector of finite positive floats."""
+    try:
+        vector = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be numbers in (0, inf), got {values!r}") from None
+    if vector.ndim != 1 or vector.size == 0:
+        raise ValueError(f"{name} must be a number or a flat, non-empty list, got {values!r}")
+    bad = np.flatnonzero(~(np.isfinite(vector) & (vector > 0)))
+    if bad.size:
+        raise ValueError(
+            f"{name} must be numbers in (0, inf), got {vector[bad[0]]} at position {bad[0]}"
+        )
+    return vector
