@@ -40,7 +40,7 @@ def fit_recursion(kernel: Callable[[Array], Array], steps: int) -> Recursion | N
 
     lags, mass = _sample(horizon, 240)
     allowed = TOLERANCE**2 * np.cumsum(weights**2)[1:horizon]
-    fewest = max(1, np.count_nonzero(values > 10 * TOLERANCE * np.linalg.norm(weights)))
+    fewest = max(1, int(np.sum(values > 10 * TOLERANCE * np.linalg.norm(weights))))
     for rank in range(fewest, min(fewest + 8, len(values)) + 1):
         root = np.sqrt(np.maximum(values[:rank], np.finfo(float).tiny))
         pencil = (left[:, :rank] / root).T @ shifted @ (right[:rank].T / root)

@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from roughvol.engine.jit import inline
 from roughvol.validation import Array
@@ -20,6 +20,7 @@ from roughvol.validation import Array
 # Four 512-bit registers: enough independent work to hide the latency of a multiply-add.
 LANES = 32
 Vector: TypeAlias = Any
+intrinsic: Any = extending.intrinsic
 
 
 class _VectorType(types.Type):

@@ -1,0 +1,1 @@
+"""The paper's experiments. Data flows from `simulate` through `aggregate` to `plots`."""

@@ -1,0 +1,1 @@
+"""Simulated shards in, the numbers behind a table or figure out."""

@@ -1,0 +1,1 @@
+"""DataFrame in, Figure out. A plot never simulates."""

@@ -1,0 +1,38 @@
+"""Figures 4, 5 and 10: box plots of batches of prices."""
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.figure import Figure
+
+from roughvol.study.plots.style import look, panels
+
+
+def boxes(data: pd.DataFrame, case: str, estimator: str) -> Figure:
+    """`standard` beside `estimator`, a panel for each strike. Wild panels get a symlog axis."""
+    names = ["standard", estimator]
+    data = data[(data["case"] == case) & data["estimator"].isin(names)]
+    strikes, palette = data.groupby("strike"), {name: look(name)["color"] for name in names}
+    figure, axes = panels(-(-len(strikes) // 4), 4, 2.4)
+    for ax, (strike, rows) in zip(axes.flat, strikes, strict=False):
+        sns.boxplot(
+            rows,
+            x="estimator",
+            y="price",
+            hue="estimator",
+            order=names,
+            palette=palette,
+            fliersize=3,
+            ax=ax,
+        )
+        plain, other = (rows.loc[rows["estimator"] == name, "price"] for name in names)
+        note = f"variance ratio {plain.var() / other.var():.3g}"
+        if estimator == "modified-turbo":
+            note = f"{rows['replaced'].sum()} of {len(other)} replaced"
+        if 0 < 10 * plain.max() < other.abs().max():
+            ax.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(plain.max())), linscale=2)
+            ax.yaxis.get_major_locator().set_params(numticks=7)
+            ax.autoscale_view()
+        ax.set(title=f"K = {strike:g}\n{note}", xlabel="", ylabel="")
+    figure.supylabel("call price", fontsize="medium")
+    return figure

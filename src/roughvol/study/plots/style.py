@@ -1,0 +1,45 @@
+"""One look for all figures. Markers repeat the colours, for grey print and the colour-blind."""
+
+from typing import Any
+
+import numpy as np
+import seaborn as sns
+from matplotlib.figure import Figure
+
+sns.set_theme("paper", "whitegrid", "colorblind", rc={"grid.color": "0.92", "pdf.fonttype": 42})
+
+BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, PINK, GREY, _, SKY = sns.color_palette("colorblind")
+_LOOKS = {
+    "cholesky": (BLUE, "o"),
+    "hybrid": (ORANGE, "s"),
+    "rdonsker": (GREEN, "^"),
+    "rdonsker-left": (PURPLE, "v"),
+    "cholesky-fbm": (BROWN, "D"),
+    "standard": (GREY, "o"),
+    "conditional": (SKY, "s"),
+    "turbo": (RED, "^"),
+    "modified-turbo": (PURPLE, "v"),
+    "auto": ("black", "D"),
+}
+
+
+def look(name: str) -> dict[str, Any]:
+    """How to draw the line of a scheme or an estimator. A "-looped" scheme is dashed."""
+    base = name.removesuffix("-looped")
+    color, marker = _LOOKS[base]
+    line = "-" if base == name else "--"
+    return {"color": color, "marker": marker, "linestyle": line, "markersize": 4, "label": name}
+
+
+def panels(
+    rows: int, columns: int, height: float = 2.6, **options: Any
+) -> tuple[Figure, np.ndarray]:
+    """A page-wide figure, and its axes as a matrix."""
+    figure = Figure(figsize=(9, 0.5 + height * rows), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def legend_below(figure: Figure, axes: Any) -> None:
+    """The legend of `axes`, where it hides nothing."""
+    handles, labels = axes.get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=6, frameon=False)

@@ -1,0 +1,1 @@
+"""Settings in, tidy DataFrame out."""

@@ -1,0 +1,57 @@
+"""Experiments on whole paths: Figures 1, 3 and 12."""
+
+import numpy as np
+import pandas as pd
+
+from roughvol import parallel
+from roughvol.grid import steps_for
+from roughvol.model import Model, volterra_moment
+from roughvol.paths import simulate, volterra
+from roughvol.study.simulate.seeds import Settings, cell_rng
+
+
+def moments_over_time(seed: int, settings: Settings) -> pd.DataFrame:
+    """Sample and exact E|Y_t|^q by the hybrid scheme, from few paths and from many."""
+    hurst, maturity = settings["hurst"], settings["maturity"]
+    steps, powers = steps_for(maturity, settings["steps_per_year"]), range(1, settings["max_q"] + 1)
+    frames = []
+    for sample in ("few", "many"):
+        paths = settings[f"{sample}_paths"]
+        rng = np.random.default_rng(cell_rng(seed, "moments", sample))
+        totals = np.zeros((len(powers), steps + 1))
+        for span in parallel.spans(paths, 500):
+            drawn = volterra(hurst, maturity, steps, span.stop - span.start, rng=rng, threads=1)
+            size, power = np.abs(drawn.y), np.ones_like(drawn.y)
+            for total in totals:
+                power *= size
+                total += power.sum(axis=0)
+        for q, total in zip(powers, totals, strict=True):
+            exact = volterra_moment(hurst, drawn.t, q)
+            stderr = np.sqrt((volterra_moment(hurst, drawn.t, 2 * q) - exact**2) / paths)
+            keys = {"sample": sample, "paths": paths, "q": q, "t": drawn.t}
+            values = {"moment": total / paths, "exact": exact, "stderr": stderr}
+            frames.append(pd.DataFrame(keys | values))
+    return pd.concat(frames, ignore_index=True)
+
+
+def model_paths(seed: int, settings: Settings) -> pd.DataFrame:
+    """A few Cholesky paths of Y, v and S, with sample and exact means and standard deviations."""
+    model, maturity = Model(**settings["model"]), settings["maturity"]
+    steps, rng = steps_for(maturity, settings["steps_per_year"]), cell_rng(seed, "paths")
+    drawn = simulate(
+        model, maturity, steps, settings["paths"], scheme="cholesky", rng=rng, threads=1
+    )
+    t, mean_v = drawn.t, model.variance_moment(drawn.t)
+    exact = {
+        "y": (0.0, t**model.hurst),
+        "variance": (mean_v, np.sqrt(np.maximum(model.variance_moment(t, 2) - mean_v**2, 0))),
+        "spot": (np.array([model.forward(time) for time in t]), np.nan),  # No closed form.
+    }
+    frames = []
+    for process, (mean, std) in exact.items():
+        values = getattr(drawn, process)
+        sample = {"mean": values.mean(axis=0), "std": values.std(axis=0, ddof=1)}
+        shown = {f"path_{i}": path for i, path in enumerate(values[: settings["shown"]], 1)}
+        columns = {"process": process, "t": t, "exact_mean": mean, "exact_std": std}
+        frames.append(pd.DataFrame(columns | sample | shown))
+    return pd.concat(frames, ignore_index=True)

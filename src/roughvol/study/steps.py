@@ -1,0 +1,48 @@
+"""One step of the workflow: read tables, call a function of the study, write its results."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+import pandas as pd
+
+
+def run_step(
+    function: str,
+    inputs: Mapping[str, str | Sequence[str]],
+    arguments: Mapping[str, Any],
+    outputs: Sequence[str],
+) -> None:
+    """Call "module:name" under `roughvol.study`. A returned tuple goes to as many outputs."""
+    tables = {name: _read(paths) for name, paths in inputs.items()}
+    result = resolve_name(f"roughvol.study.{function}")(**tables, **arguments)
+    results = result if isinstance(result, tuple) else (result,) * len(outputs)
+    for value, path in zip(results, outputs, strict=True):
+        _write(value, Path(path))
+
+
+def _read(paths: str | Sequence[str]) -> pd.DataFrame:
+    if not isinstance(paths, str):
+        return pd.concat(map(_read, paths), ignore_index=True)
+    return pd.read_csv(paths) if paths.endswith(".csv") else pd.read_parquet(paths)
+
+
+def _write(value: Any, path: Path) -> None:
+    """Under another name first, so that a crash or a full disk leaves nothing that looks done."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f"{path.name}.partial")
+    try:
+        if isinstance(value, str):
+            partial.write_text(value, encoding="utf-8")
+        elif path.suffix == ".csv":
+            value.to_csv(partial, index=False, float_format="%.10g")
+        elif path.suffix == ".parquet":
+            value.to_parquet(partial, index=False, compression="zstd")
+        else:
+            undated = {"CreationDate": None} if path.suffix == ".pdf" else {}
+            value.savefig(partial, format=path.suffix[1:], dpi=140, metadata=undated)
+        os.replace(partial, path)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,107 @@
+"""The study's own logic: seeds, aggregates, the comparison of runs, and the committed tables."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from roughvol.study.aggregate import extras, prices, tables
+from roughvol.study.config import resolve
+from roughvol.study.config_files import read_config
+from roughvol.study.simulate import turbo, volterra
+from roughvol.study.steps import run_step
+from roughvol.study.verify import compare
+
+ROOT = Path(__file__).parents[1]
+CONFIG = resolve(read_config(ROOT / "config/config.yaml"))
+
+
+def assert_agrees_with_theory(cells, batches):
+    """Rows of one column share their paths, so the spread is judged for each q apart."""
+    z = (cells.mean_abs_error / cells.expected - 1) / np.sqrt((np.pi / 2 - 1) / batches)
+    assert z.abs().max() < 4.5
+    for _, scores in z.groupby(cells.q):
+        assert abs(scores.mean()) < 4 / np.sqrt(len(scores))
+
+
+@pytest.mark.parametrize(
+    "name", ["results/tables/moments.csv", "config/published/moment-tables.csv"]
+)
+def test_our_tables_and_the_published_ones_agree_with_theory(name):
+    cells = pd.read_csv(ROOT / name)
+    assert len(cells) == 207
+    expected = [tables.expected_error(q, 10_000) for q in cells.q]
+    assert_agrees_with_theory(cells.assign(expected=expected), 100)
+
+
+def small_table(scheme):
+    raw = volterra.end_moments(1, scheme, 0.05, [{"steps": 50, "max_q": 4}], 100, 2000)
+    return tables.moment_errors(raw, 2000)
+
+
+@pytest.mark.parametrize("scheme", ["cholesky", "hybrid", "rdonsker"])
+def test_a_fresh_table_agrees_with_theory(scheme):
+    assert_agrees_with_theory(small_table(scheme), 100)
+
+
+def test_the_printed_rdonsker_weights_cannot_give_the_tables():
+    with pytest.raises(AssertionError):
+        assert_agrees_with_theory(small_table("rdonsker-left"), 100)
+
+
+def test_the_sweep_does_not_depend_on_its_shards():
+    settings = CONFIG["sweep"] | {"steps_per_year": 8, "batches": 2, "paths": 50}
+    parts = pd.concat([turbo.sweep(1, settings, [0, 1]), turbo.sweep(1, settings, [1, 3])])
+    pd.testing.assert_frame_equal(turbo.sweep(1, settings, [0, 3]), parts, check_exact=True)
+    assert parts.rho.nunique() == 3
+
+
+def batches(estimator, values, **more):
+    labels = dict.fromkeys(prices.PARAMETERS, 0.0) | {"draw": 0, "alpha": 1.0, "strike": 1.0}
+    columns = {"estimator": estimator, "batch": range(len(values)), "price": values}
+    return pd.DataFrame(labels | columns | more)
+
+
+def test_cell_statistics_by_hand():
+    raw = pd.concat([batches("standard", [1.0, 3.0]), batches("turbo", [2.5, 3.5])])
+    cell = prices.cell_statistics(raw).set_index("estimator").loc["turbo"]
+    assert cell.variance_factor == pytest.approx(0.25)
+    assert cell.relative_error == pytest.approx(0.5)
+    assert cell.variation == pytest.approx(np.sqrt(0.5) / 3)
+
+
+def test_robustness_scores_catch_a_bad_estimator():
+    paper = batches("standard", [0.09, 0.11], stderr=0.01, replaced=False)
+    auto = batches("auto", [0.1, -0.2], stderr=0.01, status=["ok", "repaired"])
+    exact = {"reference": 0.1, "reference_stderr": 0.0, "parity": 0.1, "parity_stderr": 0.0}
+    references = paper[prices.CELL].head(1).assign(**exact)
+    summary = extras.auto_sweep(auto, paper, references)[1].query("rho == 'all'")
+    scores = summary.set_index("estimator")[["covered", "out_of_bounds", "repaired", "no_worse"]]
+    assert scores.loc["auto"].tolist() == [0.5, 0.5, 0.5, 0]
+    assert scores.loc["standard"].tolist() == [1, 0, 0, 1]
+
+
+def test_compare_names_a_tampered_number_and_exempts_timings():
+    table = pd.DataFrame({"name": ["a", "b"], "price": [1.0, 2.0], "se": 0.1, "seconds": 1.0})
+    assert compare("f", table.assign(seconds=9.0, price=table.price + 1e-9), table) == []
+    tampered = table.assign(price=[1.0, 2.1])
+    assert compare("f", tampered, table) == ["f, row 2, price: 2.1, committed 2.0"]
+    assert compare("f", tampered, table, {"price": "se"}) == []
+    assert len(compare("f", table.assign(price=[1.0, 3.0]), table, {"price": "se"})) == 1
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
+    source, target = tmp_path / "in.csv", tmp_path / "out.csv"
+    source.write_text("a\n1\n")
+    target.write_text("old")
+
+    def disk_full(self, path, **options):
+        Path(path).write_text("a\n")
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr(pd.DataFrame, "to_csv", disk_full)
+    with pytest.raises(OSError, match="No space"):
+        run_step("aggregate.prices:gather", {"raw": str(source)}, {}, [str(target)])
+    assert target.read_text() == "old"
+    assert sorted(tmp_path.iterdir()) == [source, target]

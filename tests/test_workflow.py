@@ -1,0 +1,76 @@
+"""The real workflow on a tiny config, in a copy of the project whose path has a space."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+ROOT = Path(__file__).parents[1]
+TINY = """
+tables:
+  grids: [{steps: 8, max_q: 2}]
+  hursts: [0.1]
+  schemes: [hybrid, rdonsker]
+  batches: 3
+  paths: 1e2
+paths: {steps_per_year: 10, paths: 20}
+"""
+
+
+def snakemake(project, *arguments, succeeds=True):
+    command = [sys.executable, "-m", "snakemake", "-c1", *arguments, "--configfile", "tiny.yaml"]
+    environment = os.environ | {"PYTHONPATH": str(project / "src")}
+    done = subprocess.run(command, cwd=project, env=environment, capture_output=True, text=True)
+    assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+def planned(project):
+    """The files that a run would write."""
+    plan = snakemake(project, "-n", "table1", "fig03")
+    return set(re.findall(r"^ +output: ([^,\s]+)", plan, re.MULTILINE))
+
+
+def copy_project(tmp_path):
+    project = tmp_path / "my project"
+    for name in ("src", "workflow", "config", "paper"):
+        if (ROOT / name).exists():
+            shutil.copytree(ROOT / name, project / name)
+    for name in ("Snakefile", "environment.yml"):
+        shutil.copy(ROOT / name, project)
+    (project / "tiny.yaml").write_text(TINY)
+    return project
+
+
+def test_a_run_recomputes_and_then_reruns_only_what_an_edit_touches(tmp_path):
+    project = copy_project(tmp_path)
+    for name in ("tables/moments.csv", "tables/table1.tex", "tables/table1.md"):
+        (project / "results/tables").mkdir(parents=True, exist_ok=True)
+        (project / "results" / name).write_text("committed")
+
+    snakemake(project, "table1", "fig03")
+    assert len(pd.read_csv(project / "results/tables/moments.csv")) == 6
+    assert planned(project) == set()
+
+    for name in ("study/plots/paths.py", "schemes/rdonsker.py", "estimators/turbo.py"):
+        with (project / "src/roughvol" / name).open("a") as file:
+            file.write("EDITED = 1\n")
+    assert planned(project) == {
+        "figures/fig03_paths.pdf",
+        "raw/tables/rdonsker_0.1.parquet",
+        "results/tables/moments.csv",
+        "results/tables/table1.tex",
+    }
+
+
+def test_a_misspelt_key_stops_the_run_without_a_traceback(tmp_path):
+    project = copy_project(tmp_path)
+    (project / "tiny.yaml").write_text("sweep: {drawz: 3}")
+    output = snakemake(project, succeeds=False)
+    assert "Config key 'sweep.drawz' is unknown. Did you mean 'draws'?" in output
+    assert "Traceback" not in output
+    assert not (project / "raw").exists()

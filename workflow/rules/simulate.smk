@@ -1,0 +1,128 @@
+"""Simulations. They write to raw/, which is not committed."""
+
+
+rule time_paths:
+    output:
+        out("raw/runtime/{method}.parquet"),
+    log:
+        out("logs/time_paths/{method}.log"),
+    conda:
+        ENVIRONMENT
+    threads: workflow.cores  # All of them, so that no other job runs beside it.
+    resources:
+        mem_mb=3000,
+        runtime=30,
+    params:
+        function="simulate.volterra:runtimes",
+        arguments=lambda w: seeded(method=w.method, **section("runtime", without=["cuts"])),
+        code=lambda w: code("simulate.volterra", schemes=[w.method.removesuffix("-looped")]),
+    script:
+        STEP
+
+
+rule time_estimators:
+    output:
+        out("raw/efficiency.parquet"),
+    log:
+        out("logs/time_estimators.log"),
+    conda:
+        ENVIRONMENT
+    threads: workflow.cores
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        function="simulate.extras:efficiency",
+        arguments=seeded(settings=section("efficiency")),
+        code=code("simulate.extras", *PAPER_ESTIMATORS, "estimators.auto", schemes=["hybrid"]),
+    script:
+        STEP
+
+
+rule simulate_tables:
+    output:
+        out("raw/tables/{scheme}_{hurst}.parquet"),
+    log:
+        out("logs/simulate_tables/{scheme}_{hurst}.log"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    params:
+        function="simulate.volterra:end_moments",
+        arguments=lambda w: seeded(
+            scheme=w.scheme, hurst=float(w.hurst), **section("tables", "grids", "batches", "paths")
+        ),
+        code=lambda w: code("simulate.volterra", schemes=[w.scheme]),
+    script:
+        STEP
+
+
+rule simulate_smiles:
+    output:
+        out("raw/smiles/{scheme}.parquet"),
+    log:
+        out("logs/simulate_smiles/{scheme}.log"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=15,
+    params:
+        function="simulate.extras:smiles",
+        arguments=smile_arguments,
+        code=lambda w: code(
+            "simulate.extras", "estimators.auto", schemes=[smile_arguments(w)["scheme"]]
+        ),
+    script:
+        STEP
+
+
+SWEEP = section("sweep", without=["draws", "shard"])
+BOXES = section("boxes", without=["shown"])
+AUTO = ["estimators.auto"]
+
+# The other simulations differ only in these: the file under raw/, the function, its arguments,
+# its scheme, and the estimators that it asks for by name.
+SIMULATIONS = [
+    ("moments", "paths:moments_over_time", {"settings": section("moments")}, "hybrid", []),
+    ("paths", "paths:model_paths", {"settings": section("paths")}, "cholesky", []),
+    ("boxes", "turbo:boxes", {"settings": BOXES}, "hybrid", []),
+    ("turbo_parts", "turbo:turbo_parts", {"settings": BOXES}, "hybrid", []),
+    ("sample_size", "turbo:sample_size", {"settings": section("sample_size")}, "hybrid", []),
+    ("bias", "extras:bias", {"settings": section("bias")}, "hybrid", AUTO + PAPER_ESTIMATORS),
+    ("sweep/{start}-{stop}", "turbo:sweep", {"settings": SWEEP}, "hybrid", []),
+    ("auto/{start}-{stop}", "extras:auto_sweep", {"settings": SWEEP}, "hybrid", AUTO),
+    (
+        "references/{start}-{stop}",
+        "extras:references",
+        {"settings": SWEEP, **section("reference")},
+        "hybrid",
+        [*AUTO, "estimators.classic"],
+    ),
+]
+
+for stem, function, arguments, scheme, estimators in SIMULATIONS:
+
+    rule:
+        name:
+            f"simulate_{stem.partition('/')[0]}"
+        output:
+            out("raw/" + stem + ".parquet"),
+        log:
+            out("logs/simulate/" + stem + ".log"),
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=1000,
+            runtime=15,
+        params:
+            function=f"simulate.{function}",
+            arguments=with_draws(seeded(**arguments)),
+            code=code(f"simulate.{function.partition(':')[0]}", *estimators, schemes=[scheme]),
+        script:
+            STEP
