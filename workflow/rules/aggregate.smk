@@ -1,4 +1,4 @@
-"""From raw/ to results/: the numbers behind each table and figure."""
+# From raw/ to results/: the numbers behind each table and figure.
 
 Result = namedtuple("Result", "files function inputs arguments", defaults=[{}])
 METHODS = ["cholesky", "hybrid", "rdonsker", "hybrid-looped", "rdonsker-looped"]
@@ -16,7 +16,9 @@ RESULTS = {
         },
         section("tables", "paths"),
     ),
-    "moments": Result(["moments_over_time.parquet"], "prices:gather", {"raw": out("raw/moments.parquet")}),
+    "moments": Result(
+        ["moments_over_time.parquet"], "prices:gather", {"raw": out("raw/moments.parquet")}
+    ),
     "runtime": Result(
         ["runtime.csv"],
         "prices:gather",
@@ -30,7 +32,9 @@ RESULTS = {
         section("boxes", "shown"),
     ),
     "sweep": Result(["sweep.parquet"], "prices:cell_statistics", {"raw": shards("sweep")}),
-    "sample_size": Result(["sample_size.csv"], "prices:gather", {"raw": out("raw/sample_size.parquet")}),
+    "sample_size": Result(
+        ["sample_size.csv"], "prices:gather", {"raw": out("raw/sample_size.parquet")}
+    ),
     "auto": Result(
         ["auto_sweep.parquet", "robustness.csv"],
         "extras:auto_sweep",
@@ -50,7 +54,9 @@ RESULTS = {
         ["grid_error.csv"],
         "extras:grid_error",
         {
-            "raw": expand(out("raw/smiles/{scheme}.parquet"), scheme=SETTINGS["grid_error"]["schemes"]),
+            "raw": expand(
+                out("raw/smiles/{scheme}.parquet"), scheme=SETTINGS["grid_error"]["schemes"]
+            ),
             "reference": out("raw/smiles/reference.parquet"),
         },
     ),
@@ -88,7 +94,8 @@ rule typeset_table:
     input:
         data=out("results/tables/moments.csv"),
     output:
-        table_files("{number}"),
+        table_files("{number}")[0],
+        report(table_files("{number}")[1], caption="../report/table.rst", category="Tables"),
     log:
         out("logs/typeset_table/{number}.log"),
     conda:

@@ -1,4 +1,4 @@
-"""From results/ to figures/."""
+# From results/ to figures/.
 
 Plot = namedtuple("Plot", "result function arguments", defaults=[{}])
 
@@ -27,25 +27,35 @@ for figure, source, estimator, statistic in [
     ("extra_variance_reduction_auto", "auto", "auto", "variance_factor"),
     ("extra_variation_auto", "auto", "auto", "variation"),
 ]:
-    FIGURES[figure] = Plot(source, "facets:facets", {"estimator": estimator, "statistic": statistic})
+    FIGURES[figure] = Plot(
+        source, "facets:facets", {"estimator": estimator, "statistic": statistic}
+    )
 
+for figure, drawn in FIGURES.items():
 
-rule plot:
-    input:
-        data=lambda w: plotted(w.figure),
-    output:
-        figure_files("{figure}"),
-    log:
-        out("logs/plot/{figure}.log"),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
-    params:
-        function=lambda w: f"plots.{FIGURES[w.figure].function}",
-        arguments=lambda w: FIGURES[w.figure].arguments,
-        code=lambda w: code(f"plots.{FIGURES[w.figure].function.partition(':')[0]}"),
-    script:
-        STEP
+    rule:
+        name:
+            f"plot_{figure}"
+        input:
+            data=plotted(figure),
+        output:
+            figure_files(figure)[0],
+            report(
+                figure_files(figure)[1],
+                caption=f"../report/{figure}.rst",
+                category="Our figures" if figure.startswith("extra") else "The paper's figures",
+            ),
+        log:
+            out(f"logs/plot/{figure}.log"),
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=1000,
+            runtime=5,
+        params:
+            function=f"plots.{drawn.function}",
+            arguments=drawn.arguments,
+            code=code(f"plots.{drawn.function.partition(':')[0]}"),
+        script:
+            STEP

@@ -1,4 +1,4 @@
-"""Commands on the results as they stand. They declare no inputs, so they never simulate."""
+# Commands on the results as they stand. They declare no inputs, so they never simulate.
 
 
 rule verify:

@@ -1,4 +1,4 @@
-"""Simulations. They write to raw/, which is not committed."""
+# Simulations. They write to raw/, which is not committed.
 
 
 rule time_paths:
@@ -93,7 +93,7 @@ SIMULATIONS = [
     ("boxes", "turbo:boxes", {"settings": BOXES}, "hybrid", []),
     ("turbo_parts", "turbo:turbo_parts", {"settings": BOXES}, "hybrid", []),
     ("sample_size", "turbo:sample_size", {"settings": section("sample_size")}, "hybrid", []),
-    ("bias", "extras:bias", {"settings": section("bias")}, "hybrid", AUTO + PAPER_ESTIMATORS),
+    ("bias", "extras:bias", {"settings": section("bias")}, "hybrid", [*AUTO, *PAPER_ESTIMATORS]),
     ("sweep/{start}-{stop}", "turbo:sweep", {"settings": SWEEP}, "hybrid", []),
     ("auto/{start}-{stop}", "extras:auto_sweep", {"settings": SWEEP}, "hybrid", AUTO),
     (
@@ -111,9 +111,9 @@ for stem, function, arguments, scheme, estimators in SIMULATIONS:
         name:
             f"simulate_{stem.partition('/')[0]}"
         output:
-            out("raw/" + stem + ".parquet"),
+            out(f"raw/{stem}.parquet"),
         log:
-            out("logs/simulate/" + stem + ".log"),
+            out(f"logs/simulate/{stem}.log"),
         conda:
             ENVIRONMENT
         threads: 1

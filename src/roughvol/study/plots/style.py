@@ -42,4 +42,4 @@ def panels(
 def legend_below(figure: Figure, axes: Any) -> None:
     """The legend of `axes`, where it hides nothing."""
     handles, labels = axes.get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=6, frameon=False)
+    figure.legend(handles, labels, loc="outside lower center", ncols=8, frameon=False)
