@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtri, stdtrit
 
 from roughvol import blas, parallel
 from roughvol.engine.payoffs import black_values
@@ -57,6 +58,8 @@ def auto(problem: Problem) -> Estimate:
     value = corrected.sum(axis=0) / pairs
     residuals = corrected - np.diff(edges)[:, None] * value
     stderr = np.sqrt(np.sum(residuals**2, axis=0) * scramblings / (scramblings - 1)) / pairs
+    # The spread comes from few scramblings. Student's factor keeps ± 1.96 stderr a 95% interval.
+    stderr *= stdtrit(scramblings - 1, 0.975) / ndtri(0.975)
     value, repaired = _remove_arbitrage(problem.strikes, value)
 
     carried = totals.cross[:, 0].sum(axis=0) ** 2 > MIN_EFFECTIVE_PAIRS * totals.squares.sum(axis=0)
