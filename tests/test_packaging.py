@@ -51,7 +51,7 @@ def test_conda_environment_installs_the_pins_and_the_package():
 
 
 def test_citation_has_the_version_and_licence():
-    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_bytes())
     assert (citation["version"], citation["license"]) == (roughvol.__version__, PROJECT["license"])
 
 
