@@ -94,8 +94,7 @@ def test_error_bars_cover(rho):
     reference = rv.price(*arguments, steps=32, paths=2**19, rng=runs).price
     results = [rv.price(*arguments, steps=32, paths=1000, rng=seed) for seed in range(runs)]
     covered = np.sum([np.abs(r.price - reference) < 1.96 * r.stderr for r in results], axis=0)
-    # The error comes from 32 scramblings, so the ratio follows Student's law.
-    low, high = stats.binom.interval(0.9999, runs, 2 * stats.t.cdf(1.96, 31) - 1)
+    low, high = stats.binom.interval(0.9999, runs, 0.95)
     assert np.all((low <= covered) & (covered <= high)), covered
 
 
