@@ -5,6 +5,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/simulate.smk"
 include: "workflow/rules/aggregate.smk"
 include: "workflow/rules/plot.smk"
+include: "workflow/rules/report.smk"
 include: "workflow/rules/review.smk"
 
 
@@ -23,8 +24,15 @@ for target, files in TARGETS.items():
             files,
 
 
+rule report_pdf:
+    input:
+        REPORT_FILES[0],
+        [path for result in RESULTS for path in shards_behind(result)],
+
+
 rule all:
     default_target: True
     input:
         *TARGETS.values(),
         rules.provenance.output,
+        REPORT_FILES,

@@ -1,0 +1,78 @@
+// The generated files, and how their numbers are printed. The workflow copies them beside this file.
+#let load(name) = csv(name + ".csv", row-type: dictionary)
+#let provenance = json("provenance.json")
+#let config = provenance.config
+#let claims = load("claims")
+#let reduced = claims.any(c => c.rule == "too small")
+#let claim(id) = claims.find(c => c.id == id)
+
+#let number(x) = if x in (none, "") { float.nan } else { float(x) }
+#let missing(x) = float.is-nan(x) or float.is-infinite(x)
+#let fixed(x, digits) = {
+  let x = number(x)
+  if missing(x) { return "n/a" }
+  let (whole, ..rest) = str(calc.round(calc.abs(x), digits: digits)).split(".")
+  let decimals = (rest.at(0, default: "") + "0" * digits).slice(0, digits)
+  let groups = whole.clusters().rev().chunks(3).map(group => group.rev().join()).rev()
+  if calc.round(x, digits: digits) < 0 { "−" }
+  groups.join(",") + if digits > 0 { "." + decimals }
+}
+#let whole(x) = fixed(x, 0)
+#let percent(x, digits: 1) = fixed(100 * number(x), digits) + "%"
+#let short(x) = {
+  let x = number(x)
+  if missing(x) or x == 0 { return whole(x) }
+  let power = calc.floor(calc.log(calc.abs(x)))
+  if power < -3 or power > 5 [#fixed(x / calc.pow(10.0, power), 1)×10#super[#power]] else {
+    fixed(x, calc.max(0, 2 - power))
+  }
+}
+
+// The rows with these values, and one column of the first.
+#let where(rows, ..keys) = rows.filter(row => keys
+  .named()
+  .pairs()
+  .all(((key, value)) => if type(value) == str { row.at(key) == value } else {
+    float(row.at(key)) == value
+  }))
+#let pick(rows, column, ..keys) = number(
+  where(rows, ..keys).at(0, default: (:)).at(column, default: none),
+)
+
+#let errata = load("errata")
+#let evidence(quantity) = pick(errata, "value", quantity: quantity)
+#let model(m) = [$v_0 = #m.v0$, $eta = #m.eta$, $H = #m.hurst$, $alpha = #m.alpha$]
+#let listed(values) = values.map(str).join(", ")
+
+#let colours = (
+  "reproduced": rgb("#cfe6f5"),
+  "partly": rgb("#fdf0c2"),
+  "not reproduced": rgb("#f6cdb8"),
+  "inconclusive": luma(230),
+)
+#let verdict(name) = box(fill: colours.at(name), inset: (x: 2pt), outset: (y: 2pt), name)
+#let finding(id) = [#claim(id).reproduced (#verdict(claim(id).verdict))]
+
+#let ruled(columns, header, rows, align: left, size: 8.5pt) = {
+  set text(size: size)
+  set par(justify: false)
+  table(
+    columns: columns,
+    align: align,
+    inset: (x: 4pt, y: 3pt),
+    stroke: (_, y) => (bottom: if y == 0 { 0.6pt } else { 0.3pt + luma(210) }),
+    table.header(..header.map(strong)),
+    ..rows.flatten(),
+  )
+}
+
+// The paper's figures and tables keep its numbers. Ours are lettered.
+#let captioned(title, body, caption) = block(breakable: false, width: 100%, above: 1.4em, below: 1.4em)[
+  #align(center, body)
+  #text(size: 9pt)[*#title.* #caption]
+]
+#let plot(title, name, caption, width: 100%) = captioned(
+  "Figure " + title,
+  image(name + ".pdf", width: width),
+  caption,
+)

@@ -1,0 +1,34 @@
+#import "data.typ": *
+
+#let title = [Replication of “On simulation of rough Volterra stochastic volatility models”]
+#set document(title: title, author: "the roughvol maintainers")
+#set page(paper: "a4", margin: (x: 2cm, y: 2.1cm), numbering: "1", header: if reduced {
+  align(center, text(fill: rgb("#b03000"))[*REDUCED RUN: smaller than the paper's. Do not cite these numbers.*])
+})
+#set text(size: 10pt, lang: "en", region: "gb")
+#set par(justify: true)
+#set heading(numbering: "1.1")
+#show heading: set block(above: 1.4em, below: 0.8em)
+
+#align(center)[
+  #set par(justify: false)
+  #text(size: 13pt, strong(title))
+
+  the roughvol maintainers
+]
+
+#include "verdicts.typ"
+#include "method.typ"
+#include "errata.typ"
+#include "settings.typ"
+#include "results.typ"
+#include "extras.typ"
+#include "advice.typ"
+
+#heading(numbering: none)[References]
+#set enum(numbering: "[1]")
++ J. Matas and J. Pospíšil (2022). _On simulation of rough Volterra stochastic volatility models._ arXiv:2108.01999.
++ M. Bennedsen, A. Lunde and M. S. Pakkanen (2017). The hybrid scheme, as cited in [1].
++ B. Horvath, A. Jacquier and A. Muguruza (2017). The rDonsker scheme, as cited in [1].
++ R. McCrickerd and M. S. Pakkanen (2018). The turbo estimator, and the smiles of its Table 2. arXiv:1708.02563.
++ P. Gassiat. _On the martingale property in the rough Bergomi model._

@@ -1,0 +1,1 @@
+"""Results in; the verdicts, the evidence for the errata and the report out."""

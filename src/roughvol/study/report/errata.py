@@ -1,0 +1,85 @@
+"""The evidence for each place where we read the paper differently from its print."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy.special import hyp2f1
+
+from roughvol.model import Model, volterra_moment
+from roughvol.pricing import price
+from roughvol.schemes import SCHEMES
+from roughvol.study.aggregate.tables import expected_error
+from roughvol.study.report.scores import PUBLISHED_BATCHES, PUBLISHED_PATHS, SPREAD
+from roughvol.study.simulate.seeds import cell_rng
+
+Evidence = Iterator[tuple[str, float]]
+_HURST, _STEPS = 0.05, 1008  # The first block of Table 1.
+_BATCHES_IN_TEXT = 30
+
+
+def evidence(
+    tables: pd.DataFrame, smiles: pd.DataFrame, sweep: pd.DataFrame, seed: int, paths: int
+) -> pd.DataFrame:
+    """Named numbers, which the report's errata quote."""
+    rows = [*_smiles(smiles, seed, paths), *_laws(), *_tables(tables), *_sweep(sweep)]
+    return pd.DataFrame(rows, columns=["quantity", "value"])
+
+
+def _smiles(published: pd.DataFrame, seed: int, paths: int) -> Evidence:
+    """McCrickerd and Pakkanen's skewed smile under each reading, in volatility points."""
+    rows = published[(published["quantity"] == "implied_vol") & (published["rho"] < 0)]
+    rows = rows[rows["source"] == rows["source"].iloc[0]].sort_values("strike")
+    first, strikes, noise = rows.iloc[0], rows["strike"].to_numpy(), 0.0
+    yield from ((f"smile_published_{i}", 100 * vol) for i, vol in enumerate(rows["value"]))
+    readings = {name: (name, first["v0"]) for name in SCHEMES}
+    for name, (scheme, v0) in (readings | {"volatility": ("hybrid", first["v0"] ** 2)}).items():
+        eta = first["eta"] * (2 if name == "volatility" else 1)  # The square of the process.
+        alpha = 0.5 if name == "volatility" else 1.0
+        result = price(
+            Model(v0, eta, first["rho"], first["hurst"], alpha),
+            strikes,
+            first["maturity"],
+            steps=int(first["steps"]),
+            paths=paths,
+            scheme=scheme,
+            rng=cell_rng(seed, "errata", name),
+            threads=1,
+        )
+        yield from ((f"smile_{name}_{i}", 100 * vol) for i, vol in enumerate(result.implied_vol))
+        if name in readings:
+            noise = max(noise, 100 * result.implied_vol_stderr.max())
+    yield "smile_stderr", noise
+    yield "smile_steps", first["steps"]
+    yield "drift_loss", 1 - np.exp(-(first["rho"] ** 2) * first["v0"] / 2)
+
+
+def _laws() -> Evidence:
+    h, s = _HURST, 0.5
+    yield from {"hurst": h, "steps": _STEPS}.items()
+    yield "covariance_fbm", (s ** (2 * h) + 1 - (1 - s) ** (2 * h)) / 2
+    yield "covariance_volterra", 2 * h / (h + 0.5) * s ** (h + 0.5) * hyp2f1(1, 0.5 - h, h + 1.5, s)
+    yield "leverage_exact", np.sqrt(2 * h) / (h + 0.5)
+    for name in ("hybrid", "rdonsker", "rdonsker-left"):
+        linear = SCHEMES[name].linear_map(h, _STEPS)
+        yield f"variance_{name}", linear.variance[-1] / _STEPS ** (2 * h)
+        yield f"leverage_{name}", linear.weights.sum() / _STEPS ** (h + 0.5)
+    yield "third_moment", float(volterra_moment(h, 1.0, 3))
+
+
+def _tables(published: pd.DataFrame) -> Evidence:
+    expected = published["q"].map(lambda q: expected_error(q, PUBLISHED_PATHS))
+    yield "row0_published", published.loc[published["q"] == 0, "mean_abs_error"].mean()
+    yield "row0_expected", expected_error(0, PUBLISHED_PATHS)
+    yield "cells", len(published)
+    for name, batches in (("caption", PUBLISHED_BATCHES), ("text", _BATCHES_IN_TEXT)):
+        z = (published["mean_abs_error"] / expected - 1) / np.sqrt(SPREAD / batches)
+        yield f"batches_{name}", batches
+        yield f"spread_{name}", np.sqrt(np.mean(z**2))
+
+
+def _sweep(sweep: pd.DataFrame) -> Evidence:
+    turbo = sweep[sweep["estimator"] == "turbo"]
+    yield "factors_negative", (turbo["variance_factor"] < 0).mean()
+    yield "factors_below_one", (turbo["variance_factor"] < 1).mean()
+    yield "prices_not_above_spot", (turbo["mean"] <= 1).mean()

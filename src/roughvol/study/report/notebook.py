@@ -1,0 +1,34 @@
+"""Run a jupytext notebook, and save it as a page that needs no network."""
+
+from html import escape
+from pathlib import Path
+
+import jupytext
+from nbclient import NotebookClient
+from nbconvert import HTMLExporter
+from pygments.formatters import HtmlFormatter
+
+_STYLE = """
+body { font-family: sans-serif; line-height: 1.45; max-width: 56em; margin: 2em auto; }
+.highlight pre { padding: 0.6em; overflow-x: auto; }
+.prompt, .anchor-link { display: none; }
+img { max-width: 100%; }
+table { border-collapse: collapse; font-size: 0.85em; }
+td, th { border: 1px solid #ddd; padding: 0.2em 0.6em; }
+"""
+
+
+def render(source: str, folder: str, target: str) -> None:
+    """The notebook runs in `folder`. Its stderr is dropped, because warnings name local paths."""
+    notebook = jupytext.read(source)
+    resources = {"metadata": {"path": folder}}
+    NotebookClient(notebook, kernel_name="python3", resources=resources).execute()
+    for number, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{number}"
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+    body, _ = HTMLExporter(template_name="basic").from_notebook_node(notebook)
+    style = _STYLE + HtmlFormatter().get_style_defs(".highlight")
+    head = f'<meta charset="utf-8"><title>{escape(Path(source).stem)}</title><style>{style}</style>'
+    page = f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>{body}</body></html>\n'
+    Path(target).write_text(page, encoding="utf-8")

@@ -1,0 +1,24 @@
+"""Typeset the report."""
+
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import typst
+
+from roughvol.study.report.verdicts import FACTOR, LEVEL
+
+
+def typeset(sources: Iterable[str], data: Iterable[str], target: str) -> None:
+    """Typst sees copies of these files and no others, so the rule's inputs are complete."""
+    with TemporaryDirectory() as folder:
+        for path in (*sources, *data):
+            shutil.copy(path, folder)
+        document = typst.compile(
+            str(Path(folder, "report.typ")),
+            ignore_system_fonts=True,
+            sys_inputs={"level": str(LEVEL), "factor": str(FACTOR)},
+            timestamp=0,
+        )
+    Path(target).write_bytes(document)
