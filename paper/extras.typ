@@ -31,10 +31,10 @@ times less variance than `standard`.
 
 == Who is biased for $rho > 0$ <bias>
 
-#let rho = calc.max(..config.bias.rhos)
-#let at(name, column) = fixed(pick(errors, column, rho: rho, estimator: name), 4)
+#let highest = calc.max(..config.bias.rhos)
+#let at(name, column) = fixed(pick(errors, column, rho: highest, estimator: name), 4)
 The paper measures turbo's bias against `standard`. We use a yardstick with a bounded payoff: the put, and put-call parity, which
-holds exactly on the grid. At #model(config.bias.model) and $rho = #rho$ it gives a call price of #at("turbo", "parity"). The median
+holds exactly on the grid. At #model(config.bias.model) and $rho = #highest$ it gives a call price of #at("turbo", "parity"). The median
 error of a batch of #whole(config.bias.paths) paths is #at("standard", "median_error") for `standard`, #at("turbo", "median_error") for
 `turbo` and #at("auto", "median_error") for `auto`. Much of the call's value lies on paths too rare to sample. In continuous time the
 spot is then only a local martingale [5], and the parity price, which `auto` returns, exceeds the expected payoff.

@@ -25,7 +25,7 @@
     The absolute error of the $q$th sample moment of $abs(Y_1)$ on #whole(steps) steps, over #tables.batches batches of
     #whole(tables.paths) paths. $z$ compares our mean with the published one.
     #if claim(id + "-published") != none [
-      Against the paper, #finding(id + "-published"); against theory, #finding(id + "-theory").
+      Against the paper, #finding(id + "-published")\; against theory, #finding(id + "-theory").
     ]
   ]
 }
@@ -132,7 +132,7 @@ The paper sums up modified turbo, in the region that it recommends, by three num
 #claim("mean-reduction").published, by an average that it does not define, so we check both readings. The mean of the reductions is
 #finding("mean-reduction"). The reciprocal of the mean factor is #finding("mean-factor"). Each is ruled by its few largest terms, and so by
 the assumed ranges. Its coefficient of variation has the mean #claim("variation-mean").published and the median
-#claim("variation-median").published; ours are #finding("variation-mean") and #finding("variation-median").
+#claim("variation-median").published\; ours are #finding("variation-mean") and #finding("variation-median").
 
 == The paper's appendix
 

@@ -12,7 +12,7 @@ Each is a value in `config/config.yaml`, so a reader who knows the original can 
   size: 9pt,
   (
     [Figure 2],
-    [$H$ in #listed(runtime.hursts); paths in #runtime.paths.map(whole).join("; "); steps in #runtime.steps.map(whole).join("; "). The paper gives only the ends of its ranges.],
+    [$H$ in #listed(runtime.hursts)\; paths in #runtime.paths.map(whole).join(" / ")\; steps in #runtime.steps.map(whole).join(" / "). The paper gives only the ends of its ranges.],
     [Figures 4, 5, 10],
     [$T = #boxes.maturity$ and $r = #boxes.benign.rate$, taken from Figure 3.],
     [Figures 6 to 9, 11],
