@@ -1,5 +1,7 @@
 # The checked config, and what all rules share.
 
+import os
+import shlex
 import sys
 from collections import namedtuple
 from pathlib import Path
@@ -12,6 +14,11 @@ from roughvol.study.config_files import read_config
 from roughvol.study.sources import fingerprint
 
 ROOT = Path(workflow.basedir)
+
+# Snakemake does not quote the interpreter of a `script:` rule, so let the shell find it by name.
+if shlex.quote(sys.executable) != sys.executable:
+    folder, sys.executable = os.path.split(sys.executable)
+    shell.prefix(f"set -euo pipefail; PATH={shlex.quote(folder)}:$PATH; ")
 
 # Not `configfile:`, which lets a repeated key pass and reads only UTF-8.
 try:
