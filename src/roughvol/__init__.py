@@ -1,15 +1,29 @@
 """Monte Carlo for rough volatility: paths, prices with error bars, surfaces and calibration."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from roughvol.black import ImpliedVol, black_price, implied_vol
 from roughvol.curves import PiecewiseConstant
+from roughvol.files.models import load_fit, load_model, save_model
+from roughvol.forwards import ForwardCurve
 from roughvol.model import Model, volterra_moment
 from roughvol.paths import ModelPaths, VolterraPaths, simulate, simulate_chunks, volterra
 from roughvol.pricing import Prices, price
 from roughvol.schemes.hybrid import Hybrid
+from roughvol.surfaces import price_options, surface
+
+if TYPE_CHECKING:
+    from roughvol.calibration.fit import calibrate
+    from roughvol.calibration.result import Calibration
+    from roughvol.files.chains import read_chain
+    from roughvol.files.options import read_options
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Calibration",
+    "ForwardCurve",
     "Hybrid",
     "ImpliedVol",
     "Model",
@@ -18,10 +32,36 @@ __all__ = [
     "Prices",
     "VolterraPaths",
     "black_price",
+    "calibrate",
     "implied_vol",
+    "load_fit",
+    "load_model",
     "price",
+    "price_options",
+    "read_chain",
+    "read_options",
+    "save_model",
     "simulate",
     "simulate_chunks",
+    "surface",
     "volterra",
     "volterra_moment",
 ]
+
+# These need pandas or SciPy's optimisers, which are slow to import, so they load on first use.
+_LAZY = {
+    "Calibration": "calibration.result",
+    "calibrate": "calibration.fit",
+    "read_chain": "files.chains",
+    "read_options": "files.options",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,109 @@
+"""Calibrate to a synthetic chain of an index's size and untidiness: recovery and time.
+
+    python benchmarks/calibration.py [--seeds 1 2 3] [--threads 2]
+
+The chain is priced with the `cholesky` scheme, and kept under build/ for the next run.
+"""
+
+import argparse
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import roughvol as rv
+
+TRUTH = {"hurst": 0.07, "eta": 1.9, "rho": -0.8}
+ALLOWED = {"hurst": 0.02, "eta": 0.1, "rho": 0.03}
+DISTANT_START = {"hurst": 0.35, "eta": 0.7, "rho": -0.2, "v0": 0.1}
+DAYS = [
+    *(1, 2, 5, 6, 7, 8, 9, 12, 13, 14, 15, 16, 19, 20, 21, 22, 23, 26, 28, 30, 37, 44, 51, 58),
+    *(65, 72, 93, 105, 121, 135, 156, 166, 184, 212, 226, 247, 275, 303, 317, 338, 366, 394),
+    *(485, 674, 1038, 1402, 1766, 1826),
+]
+
+
+def synthetic_chain(days: list[int], strikes: int, paths: int, seed: int) -> pd.DataFrame:
+    """Quotes as volatilities, with noisy mids, empty bids and far wings asked at one tick."""
+    rng = np.random.default_rng(seed)
+    model = rv.Model(lambda t: 0.05 - 0.02 * np.exp(-2 * t), spot=4000, rate=0.03, **TRUTH)
+    parts = []
+    for day in days:
+        maturity = day / 365
+        forward = model.forward(maturity)
+        # Most strikes lie near the money. The lowest are far beyond anything that trades.
+        far = max(1, strikes // 16)
+        near = np.sinh(np.linspace(-2.4, 1.6, strikes - far)) * 0.18 * np.sqrt(maturity)
+        distance = np.append(near[0] - np.linspace(0.8, 0.1, far), near)
+        strike = np.round(forward * np.exp(distance), 1)
+        mid = rv.price(
+            model, strike, maturity, "otm", scheme="cholesky", paths=paths, rng=rng
+        ).implied_vol
+        spread = 0.002 + 0.0005 * (distance / (0.18 * np.sqrt(maturity))).clip(-10, 10) ** 2
+        mid = mid + rng.normal(0, spread / 3)
+        tick = rv.implied_vol(0.05, forward, strike, maturity, "otm").vol
+        bid = np.where((mid < tick) | (rng.random(strikes) < 0.07), np.nan, mid - spread)
+        ask = np.maximum(mid + spread, tick)
+        # A market maker who bids a tick for a worthless option quotes it at a huge volatility.
+        stray = (mid < tick) & (rng.random(strikes) < 0.3)
+        bid[stray], ask[stray] = tick[stray], 1.1 * tick[stray]
+        columns = {
+            "Expiry": f"{pd.Timestamp('2027-01-06') + pd.Timedelta(days=day):%Y%m%d}",
+            "Texp": maturity,
+            "Strike": strike,
+            "Bid": bid.round(5),
+            "Ask": ask.round(5),
+            "Fwd": round(forward, 3),
+            "CallMid": np.where(
+                np.isnan(bid), np.nan, rv.black_price(forward, strike, maturity, mid.clip(0))
+            ).round(3),
+        }
+        parts.append(pd.DataFrame(columns))
+    return pd.concat(parts, ignore_index=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--seeds", type=int, nargs="*", default=[1, 2, 3])
+    parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument("--chain", type=Path, default=Path("build/synthetic-full-chain.csv"))
+    parser.add_argument("--example", type=Path, help="only write the small example chain here")
+    args = parser.parse_args()
+    if args.example:
+        title = ", ".join(f"{name} {value}" for name, value in TRUTH.items())
+        chain = synthetic_chain([2, 9, 30, 93, 184, 366], 21, 2**17, seed=2027)
+        text = chain.to_csv(lineterminator="\n")
+        args.example.write_text(f"# Synthetic quotes and not market data: {title}\n{text}")
+        return
+    if not args.chain.exists():
+        args.chain.parent.mkdir(parents=True, exist_ok=True)
+        synthetic_chain(DAYS, 156, 2**14, seed=2027).to_csv(args.chain)
+
+    quotes = rv.read_chain(args.chain)
+    print(
+        f"{len(quotes):,} quotes, {quotes['maturity'].nunique()} expiries, "
+        f"{quotes['bid_vol'].isna().mean():.0%} of bids empty, "
+        f"asks up to {quotes['ask_vol'].max():.0%}"
+    )
+    rv.price(rv.Model(0.04, **TRUTH), 1.0, 0.1, paths=256)  # Compiles the kernels, once.
+    recovered = True
+    for seed in args.seeds:
+        began = time.perf_counter()
+        fit = rv.calibrate(quotes, start=DISTANT_START, rng=seed, threads=args.threads)
+        seconds = time.perf_counter() - began
+        errors = {name: getattr(fit.model, name) - value for name, value in TRUTH.items()}
+        recovered &= all(abs(errors[name]) <= ALLOWED[name] for name in TRUTH)
+        print(
+            f"seed {seed}: {seconds:.1f} s, errors",
+            *(f"{name} {error:+.4f}" for name, error in errors.items()),
+            f"RMSE {fit.rmse_vol_points:.2f} points on {len(fit.used):,} quotes,",
+            f"{fit.inside_spread:.0%} inside",
+            *fit.warnings,
+        )
+    if not recovered:
+        raise SystemExit(f"A parameter is further from the truth than {ALLOWED}")
+
+
+if __name__ == "__main__":
+    main()

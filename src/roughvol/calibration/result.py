@@ -1,0 +1,111 @@
+"""A fitted model, and how well it fits."""
+
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from roughvol.files.models import save_model
+from roughvol.forwards import ForwardCurve
+from roughvol.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """The result of `calibrate`. All errors are measured on paths that the fit has not seen.
+
+    `quotes` holds every quote given. Those left out have a `reason`. The others have `model_vol`,
+    `model_vol_stderr`, `status`, `error_vol_points` (model less mid) and `inside` (bid and ask).
+    `forwards` are the market's; the model's spot, rate and dividend only approximate them.
+    """
+
+    model: Model
+    forwards: ForwardCurve
+    quotes: pd.DataFrame
+    fitted: tuple[str, ...]
+    at_bounds: tuple[str, ...]
+    converged: bool
+    settings: dict[str, Any]
+
+    @property
+    def used(self) -> pd.DataFrame:
+        return self.quotes[self.quotes["reason"] == ""]
+
+    @property
+    def left_out(self) -> pd.DataFrame:
+        return self.quotes.loc[self.quotes["reason"] != "", ["maturity", "strike", "reason"]]
+
+    @property
+    def rmse_vol_points(self) -> float:
+        """The root mean square of model less mid over the quotes used, unweighted; 1 is 1%."""
+        return _rms(self.used["error_vol_points"])
+
+    @property
+    def inside_spread(self) -> float:
+        """The share of the quotes used that the model prices between bid and ask."""
+        return float(self.used["inside"].mean())
+
+    @property
+    def by_expiry(self) -> pd.DataFrame:
+        return self.used.groupby("maturity", as_index=False).agg(
+            quotes=("strike", "size"),
+            rmse_vol_points=("error_vol_points", _rms),
+            inside_spread=("inside", "mean"),
+        )
+
+    @property
+    def warnings(self) -> list[str]:
+        """What to know before relying on the parameters."""
+        found = [f"{name} is at its bound" for name in self.at_bounds]
+        if not self.converged:
+            found.append("the search did not settle: try another start, or more paths")
+        if {"alpha", "v0"} <= set(self.fitted):
+            found.append("alpha is barely determined, because the fitted curve can offset it")
+        if {"hurst", "eta"} <= set(self.fitted) and len(self.forwards.maturities) == 1:
+            found.append("one expiry barely tells hurst from eta: hold one of them fixed")
+        if doubtful := int((self.used["status"] != "ok").sum()):
+            found.append(f'the model\'s price of {doubtful:,} quotes has a status other than "ok"')
+        return found
+
+    def summary(self) -> str:
+        """The report, as text."""
+        lines = [
+            f"{name:<6}{getattr(self.model, name):8.4f}{'' if name in self.fitted else '  (fixed)'}"
+            for name in ("hurst", "eta", "rho", "alpha")
+        ]
+        lines += [
+            "",
+            f"Error on fresh paths: {self.rmse_vol_points:.3f} volatility points (RMSE)",
+            f"Inside bid and ask: {self.inside_spread:.1%}",
+            f"Quotes used: {len(self.used):,} of {len(self.quotes):,}",
+        ]
+        counts = self.left_out["reason"].value_counts()
+        lines += [f"  left out, {reason}: {number:,}" for reason, number in counts.items()]
+        return "\n".join(
+            [*lines, "", self.by_expiry.to_string(index=False, float_format="{:.4f}".format)]
+        )
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the model and the report as JSON, which `load_model` reads."""
+        left_out = self.left_out.rename_axis("row").reset_index()
+        left_out = left_out.replace([np.inf, -np.inf], np.nan)
+        report = {
+            "rmse_vol_points": self.rmse_vol_points,
+            "inside_spread": self.inside_spread,
+            "quotes_used": len(self.used),
+            "quotes_left_out": len(left_out),
+            "converged": self.converged,
+            "fitted": self.fitted,
+            "at_bounds": self.at_bounds,
+            "warnings": self.warnings,
+            "settings": self.settings,
+            "by_expiry": self.by_expiry.to_dict("records"),
+            "left_out": left_out.astype(object).where(left_out.notna(), None).to_dict("records"),
+        }
+        save_model(self.model, path, forwards=self.forwards, report=report)
+
+
+def _rms(values: pd.Series) -> float:
+    return float(np.sqrt(np.mean(values.to_numpy(float) ** 2)))

@@ -1,0 +1,95 @@
+"""`roughvol calibrate`."""
+
+import argparse
+from pathlib import Path
+
+from roughvol.calibration.defaults import MIN_DELTA, PATHS, SMOOTHING
+from roughvol.cli import arguments, console, plots
+
+SUMMARY = "fit H, eta, rho and the forward variance curve to an option chain"
+DETAILS = """\
+The file is CSV or .xlsx of up to 50 MB, in one of two layouts:
+  prices        strike, expiry (with --date) or maturity, kind, bid, ask
+  volatilities  Texp (years), Strike, Bid, Ask (0.2 is 20%), Fwd
+Other columns are ignored. The report goes to standard output.
+
+examples:
+  roughvol calibrate chain.csv --out fit.json --plot fit.png
+  roughvol calibrate prices.csv --date 2027-01-06 --fix hurst=0.1 --out fit.json"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", help="the chain, or - for standard input")
+    for flag, text in {
+        "--out": "save the model and the report as JSON",
+        "--plot": "draw the fit: .png, .pdf or .svg",
+        "--residuals": "write each quote as CSV, with its error or why it was left out",
+    }.items():
+        parser.add_argument(flag, type=Path, metavar="FILE", help=text)
+    group = parser.add_argument_group("fit", "NAME is hurst, eta, rho, alpha or v0.")
+    for flag, text in {"--fix": "hold a parameter fixed", "--start": "begin there"}.items():
+        group.add_argument(
+            flag, type=_setting, action="append", metavar="NAME=X", help=f"{text}; may be repeated"
+        )
+    group.add_argument("--fit-alpha", action="store_true", help="also fit alpha (default: 1)")
+    for flag, default, text in (
+        ("--min-delta", MIN_DELTA, "leave out quotes of a smaller delta; 0 keeps all wings"),
+        ("--smoothing", SMOOTHING, "the penalty on steps in the forward variance"),
+    ):
+        group.add_argument(
+            flag, type=float, default=default, metavar="X", help=f"{text} (default: {default:g})"
+        )
+    arguments.add_simulation(parser, PATHS)
+    group = arguments.add_reading(parser)
+    group.add_argument("--quoted", choices=("prices", "vols"), help="what bid and ask are")
+    group.add_argument("--vol-unit", choices=("decimal", "percent"), help="0.2 or 20 for 20%%")
+    group.add_argument(
+        "--rate",
+        type=float,
+        metavar="X",
+        help="the rate for discounting (default: from parity for prices, 0 for volatilities)",
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    # These load pandas and SciPy's optimisers, which --help should not wait for.
+    from roughvol.calibration.fit import calibrate
+    from roughvol.files.chains import read_chain
+    from roughvol.files.csv_output import to_csv
+
+    plots.check(args.plot)
+    with (
+        console.output(args.out, args.file, args.plot, args.residuals) as out,
+        console.output(args.plot, args.file, args.residuals) as plot,
+        console.output(args.residuals, args.file) as residuals,
+    ):
+        layout = {"rate": args.rate, "quoted": args.quoted, "vol_unit": args.vol_unit}
+        quotes = read_chain(args.file, **layout, **arguments.reading_from(args))
+        with console.progress_bar(None, "pricings of the chain") as bar:
+            fit = calibrate(
+                quotes,
+                start=dict(args.start or ()),
+                fixed=dict(args.fix or ()),
+                fit_alpha=args.fit_alpha,
+                min_delta=args.min_delta,
+                smoothing=args.smoothing,
+                progress=bar.update,
+                **arguments.simulation_from(args),
+            )
+        if out:
+            fit.save(out)
+        if plot:
+            plots.fit(fit).savefig(plot)
+        if residuals:
+            console.emit(to_csv(fit.quotes.reset_index()), residuals)
+    console.emit(fit.summary() + "\n")
+    for warning in fit.warnings:
+        console.say(f"warning: {warning}")
+
+
+def _setting(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    try:
+        return name.strip(), float(value)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"must look like hurst=0.1, got {text!r}") from None

@@ -1,0 +1,67 @@
+"""`roughvol price`."""
+
+import argparse
+from pathlib import Path
+
+from roughvol.cli import arguments, console
+from roughvol.estimators import ESTIMATORS
+from roughvol.pricing import DEFAULT_PATHS
+from roughvol.surfaces import price_options
+
+SUMMARY = "price the European options in a file"
+DETAILS = """\
+The file is CSV or .xlsx of up to 50 MB, with the columns strike, maturity (years) or
+expiry (a date, with --date), and optionally kind (call, put, C or P; default: call).
+The output is CSV: the same rows and columns, then price, stderr, implied_vol and status.
+
+examples:
+  roughvol price options.csv --v0 0.055 --eta 1.9 --rho -0.9 --hurst 0.07 --spot 100 --seed 1
+  roughvol price options.csv --model fit.json --date 2027-01-06 --out prices.csv"""
+ADDED = ("price", "stderr", "implied_vol", "status")
+_FAR = 20  # Strikes this many times above or below the spot suggest that --spot is missing.
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", help="the options, or - for standard input")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="(default: standard output)")
+    arguments.add_model(parser)
+    group = arguments.add_simulation(parser, DEFAULT_PATHS)
+    group.add_argument("--estimator", choices=ESTIMATORS, default="auto", help="(default: auto)")
+    arguments.add_reading(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    # These load pandas, which --help should not wait for.
+    from roughvol.files.csv_output import to_csv
+    from roughvol.files.options import read_options
+
+    model, forwards = arguments.model_from(args)
+    if args.out and args.out.suffix.lower() in (".xlsx", ".xls", ".parquet", ".json"):
+        raise ValueError(f"--out is written as CSV, so it cannot end in {args.out.suffix}")
+    with console.output(args.out, args.file, args.model) as scratch:
+        options = read_options(args.file, **arguments.reading_from(args))
+        if args.date and "expiry" not in options:
+            console.say("warning: the file gives maturities in years, so --date is not used")
+        if not 1 / _FAR < (strike := options["strike"].median()) / model.spot < _FAR:
+            console.say(f"warning: strikes lie around {strike:g}, but --spot is {model.spot:g}")
+        with console.progress_bar(len(options), "options") as bar:
+            prices = price_options(
+                model,
+                options["strike"],
+                options["maturity"],
+                options.get("kind", "call"),
+                forwards=forwards,
+                progress=bar.update,
+                estimator=args.estimator,
+                **arguments.simulation_from(args),
+            )
+        for name in ADDED:
+            if name in options:
+                kept = f"input_{name}"
+                while kept in options:
+                    kept = f"input_{kept}"
+                console.say(f"warning: the file's own column {name} is kept as {kept}")
+                options = options.rename(columns={name: kept})
+            options[name] = prices[name].to_numpy()
+        console.emit(to_csv(options), scratch)
+    console.report_statuses(prices["status"])

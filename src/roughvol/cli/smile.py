@@ -1,0 +1,88 @@
+"""`roughvol smile`."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from roughvol.cli import arguments, console, plots
+from roughvol.model import Model
+from roughvol.pricing import DEFAULT_PATHS
+from roughvol.surfaces import price_options
+from roughvol.validation import Array, positive_vector
+
+SUMMARY = "plot implied volatility smiles, with error bands"
+DETAILS = """\
+The numbers behind the plot go to standard output as CSV. The bands are 95% intervals
+of the Monte Carlo error.
+
+examples:
+  roughvol smile --v0 0.055 --eta 1.9 --rho -0.9 --hurst 0.07 --out smile.png
+  roughvol smile --model fit.json --maturities 0.02 0.25 1 --out smile.pdf > smile.csv"""
+_STDEVS = np.linspace(-3, 2, 41)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out", "--plot", type=Path, metavar="FILE", help=".png, .pdf or .svg (default: no plot)"
+    )
+    parser.add_argument(
+        "--maturities",
+        "--maturity",
+        type=float,
+        nargs="+",
+        default=[0.02, 0.1, 0.25, 1.0],
+        metavar="YEARS",
+        help="(default: 0.02 0.1 0.25 1)",
+    )
+    parser.add_argument(
+        "--strikes",
+        type=float,
+        nargs="+",
+        metavar="K",
+        help="(default: from 3 standard deviations below each forward to 2 above)",
+    )
+    arguments.add_model(parser)
+    arguments.add_simulation(parser, DEFAULT_PATHS)
+
+
+def run(args: argparse.Namespace) -> None:
+    from roughvol.files.csv_output import to_csv  # Loads pandas, which --help should not wait for.
+
+    model, forwards = arguments.model_from(args)
+    maturities = np.unique(positive_vector("--maturities", args.maturities))
+    models = [model if forwards is None else forwards.apply(model, t) for t in maturities]
+    given = None if args.strikes is None else np.unique(positive_vector("--strikes", args.strikes))
+    strikes = np.array(
+        [
+            _strikes(*pair) if given is None else given
+            for pair in zip(models, maturities, strict=True)
+        ]
+    )
+    plots.check(args.out)
+    with (
+        console.output(args.out, args.model) as scratch,
+        console.progress_bar(strikes.size, "options") as bar,
+    ):
+        table = price_options(
+            model,
+            strikes.ravel(),
+            np.repeat(maturities, strikes.shape[1]),
+            "otm",
+            forwards=forwards,
+            progress=bar.update,
+            **arguments.simulation_from(args),
+        )
+        levels = [local.forward(t) for local, t in zip(models, maturities, strict=True)]
+        table.insert(2, "forward", np.repeat(levels, strikes.shape[1]))
+        if scratch:
+            plots.smiles(table, model).savefig(scratch)
+    console.emit(to_csv(table))
+    console.report_statuses(table["status"])
+    if args.out is None:
+        console.say("--out smile.png would draw these numbers")
+
+
+def _strikes(model: Model, maturity: float) -> Array:
+    variance = model.variance_moment(np.linspace(0, maturity, 101)).mean()
+    return model.forward(maturity) * np.exp(_STDEVS * min(np.sqrt(variance * maturity), 2))

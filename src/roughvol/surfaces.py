@@ -1,0 +1,78 @@
+"""Options of several maturities, priced into one table."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from roughvol.forwards import ForwardCurve
+from roughvol.model import Model
+from roughvol.pricing import price
+from roughvol.validation import positive_vector
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def surface(
+    model: Model, strikes: ArrayLike, maturities: ArrayLike, kind: ArrayLike = "otm", **options: Any
+) -> "pd.DataFrame":
+    """Price every strike at every maturity: one row for each pair, maturity by maturity.
+
+    `kind` is one name, or one for each strike. See `price_options` for the rest.
+
+    >>> model = Model(v0=0.235**2, eta=1.9, rho=-0.9, hurst=0.07)
+    >>> table = surface(model, [0.9, 1.0], [0.25, 0.5], rng=1)
+    >>> table[["maturity", "strike", "kind"]].values.tolist()[:3]
+    [[0.25, 0.9, 'put'], [0.25, 1.0, 'call'], [0.5, 0.9, 'put']]
+    """
+    strikes = positive_vector("strikes", strikes)
+    maturities = positive_vector("maturities", maturities)
+    kinds = np.tile(_kinds(kind, len(strikes)), len(maturities))
+    pairs = np.tile(strikes, len(maturities)), np.repeat(maturities, len(strikes))
+    return price_options(model, *pairs, kinds, **options)
+
+
+def price_options(
+    model: Model,
+    strikes: ArrayLike,
+    maturities: ArrayLike,
+    kind: ArrayLike = "call",
+    *,
+    forwards: ForwardCurve | None = None,
+    progress: Callable[[int], object] | None = None,
+    **options: Any,
+) -> "pd.DataFrame":
+    """Price the options (strikes[i], maturities[i]): one row for each, in the order given.
+
+    Each maturity has its own grid, which ends exactly on it. The columns are the fields of
+    `Prices`, and `options` go to `price`. With an int as `rng`, a maturity's prices do not depend
+    on the other maturities. `forwards` replaces the model's rate and dividend. `progress` is
+    called with the number of options just priced.
+    """
+    import pandas as pd  # Slow to import, and `import roughvol` does not need it.
+
+    if not isinstance(model, Model):
+        raise ValueError(f"model must be a roughvol.Model, got {model!r}")
+    strikes = positive_vector("strikes", strikes)
+    maturities = positive_vector("maturities", maturities)
+    if len(strikes) != len(maturities):
+        raise ValueError(
+            f"strikes and maturities must be equally long, got {len(strikes)} and {len(maturities)}"
+        )
+    kinds, parts = _kinds(kind, len(strikes)), []
+    for maturity in np.unique(maturities).tolist():
+        rows = np.flatnonzero(maturities == maturity)
+        local = model if forwards is None else forwards.apply(model, maturity)
+        prices = price(local, strikes[rows], maturity, kinds[rows], **options)
+        parts.append(prices.to_frame().set_axis(rows))
+        if progress:
+            progress(len(rows))
+    return pd.concat(parts).sort_index().reset_index(drop=True)
+
+
+def _kinds(kind: ArrayLike, size: int) -> np.ndarray:
+    if np.shape(kind) not in ((), (size,)):
+        raise ValueError(f"kind must be one name, or one for each strike, got {kind!r}")
+    return np.broadcast_to(np.asarray(kind, dtype=object), size)

@@ -1,0 +1,157 @@
+"""Files as people save them, and outputs that are safe."""
+
+import datetime
+import json
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import roughvol as rv
+from roughvol.files.atomic import replacing
+from roughvol.files.csv_output import to_csv
+from roughvol.files.source import MAX_BYTES
+
+CLEAN = "strike,expiry,kind,note\n1250.5,2027-04-03,call,é\n90,2027-04-30,put,b\n"
+CHAIN = ",Expiry,Texp,Strike,Bid,Ask,Fwd,CallMid\n0,20270403,0.25,100,{},{},101,4\n"
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content):
+        path = tmp_path / "table.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
+
+
+def read(path, **options):
+    return to_csv(rv.read_options(path, date="2027-01-06", **options))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
+        CLEAN.replace(",", ";").replace(".", ","),
+        CLEAN.replace(",", ";").replace("1250.5", "1.250,5"),
+        CLEAN.replace("1250.5", '"$1,250.50"'),
+        CLEAN.replace(",", "\t").replace("\n", "\r"),
+        CLEAN.replace("strike,expiry,kind", " Strike Price , EXPIRATION,Call/Put"),
+        CLEAN.replace("call", "C").replace("put", " p "),
+        "Options, by strike\n\n" + CLEAN.replace("\n", "\r\n,,,\r\n"),
+        CLEAN.replace("2027-04-03", "03/04/2027").replace("2027-04-30", "30/04/2027"),
+        CLEAN.replace("2027-04-03", "4/3/2027").replace("2027-04-30", "4/30/2027"),
+        CLEAN.replace("2027-04-03", "3-Apr-27").replace("2027-04-30", '"April 30th, 2027"'),
+        CLEAN.replace("2027-04-03", "20270403").replace("2027-04-30", "2027-04-30T16:00:00Z"),
+        CLEAN.replace("2027-04-03", "46480").replace("2027-04-30", "30.04.2027"),
+    ],
+)
+def test_other_spellings_read_like_the_clean_file(write, content):
+    assert read(write(content)) == read(write(CLEAN))
+
+
+def test_values_and_row_numbers(write):
+    options = rv.read_options(write(CLEAN), date=datetime.date(2027, 1, 6))
+    assert options["strike"].to_dict() == {2: 1250.5, 3: 90}
+    assert options["maturity"].tolist() == [87 / 365, 114 / 365]
+
+
+def test_a_code_page_is_read_with_a_warning(write):
+    with pytest.warns(UserWarning, match="row 2.*--encoding"):
+        assert read(write(CLEAN.encode("cp1252"))) == read(write(CLEAN))
+
+
+def test_workbook(write, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (
+        ["My options"],
+        ["Strike", "Expiry", "Kind", "note"],
+        [1250.5, datetime.datetime(2027, 4, 3), "C", "é"],
+        [90, "2027-04-30", "P", "b"],
+    ):
+        book.active.append(row)
+    book.copy_worksheet(book.active)
+    book.save(tmp_path / "options.xlsx")
+    with pytest.raises(ValueError, match="--sheet"):
+        read(tmp_path / "options.xlsx")
+    assert read(tmp_path / "options.xlsx", sheet="Sheet") == read(write(CLEAN))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("strike,expiry\n1,03/04/2027", "row 2.*ambiguous.*--date-order dmy"),
+        ("strike;maturity\n1,250;1", "row 2.*ambiguous.*--decimal comma"),
+        ("strike,expiry\n1,13/04/2027\n1,04/13/2027", "row 3.*another style"),
+        ("strike,expiry\n1,2026-01-01", "row 2.*after the valuation date"),
+        ("strike,maturity\n1,1\n\nabc,1", "row 4: strike must be a number"),
+        ("strike,maturity\n,1", "row 2: strike must be a positive"),
+        ("strike,maturity\n1,20270403", "row 2.*named expiry"),
+        ("strike,maturity\n1,0,5", "row 2: 3 cells"),
+        ("strike,maturity,kind\n1,1,x", "row 2: kind"),
+        ("strike,Strike,maturity\n1,1,1", "both name"),
+        ("strike,days\n1,1", "no column maturity or expiry"),
+        ("strike,maturity\n", "no rows"),
+        ("", "empty"),
+        (b"PK\x03\x04broken", "not a readable .xlsx"),
+    ],
+)
+def test_errors_name_the_row_and_the_cause(write, content, message):
+    with pytest.raises(ValueError, match=message):
+        read(write(content))
+
+
+def test_flags_settle_ambiguity(write):
+    path = write("strike;expiry\n1,250;03/04/2027")
+    assert "1.25,2027-03-04" in read(path, decimal="comma", date_order="mdy")
+    assert "1250,2027-04-03" in read(path, decimal="point", date_order="dmy")
+
+
+def test_volatilities_in_percent(write):
+    with pytest.raises(ValueError, match="row 2.*--vol-unit percent"):
+        rv.read_chain(write(CHAIN.format(20, 21)))
+    expected = rv.read_chain(write(CHAIN.format(0.2, 0.21)))
+    assert rv.read_chain(write(CHAIN.format(20, 21)), vol_unit="percent").equals(expected)
+    assert rv.read_chain(write(CHAIN.format("20%", "21 %"))).equals(expected)
+
+
+def test_a_large_file_is_refused(tmp_path):
+    with open(tmp_path / "large.csv", "wb") as file:
+        file.truncate(MAX_BYTES + 1)
+    with pytest.raises(ValueError, match="limit of 50 MB"):
+        rv.read_chain(tmp_path / "large.csv")
+
+
+def test_text_cannot_become_a_formula():
+    frame = pd.DataFrame({"=h": ["=1+1", "@a", "-a", "+a", "a;=1", "-1.5", -2.5]})
+    assert to_csv(frame).split() == ["'=h", "'=1+1", "'@a", "'-a", "'+a", "a;'=1", "-1.5", "-2.5"]
+
+
+def test_a_failed_write_keeps_the_old_file(write, tmp_path):
+    path = write("old")
+
+    def fail():
+        with replacing(path) as scratch:
+            scratch.write_text("new")
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        fail()
+    assert path.read_text() == "old"
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_model_files(tmp_path):
+    path, model = tmp_path / "model.json", rv.Model(0.04, 1.9, -0.9, 0.07, rate=0.01)
+    rv.save_model(model, path)
+    assert rv.load_model(path) == model
+    document = json.loads(path.read_text())
+    for change, message in (({"version": 2}, "version 2"), ({"rho": "x"}, "rho must be")):
+        path.write_text(json.dumps(document | change))
+        with pytest.raises(ValueError, match=message):
+            rv.load_model(path)
+    with pytest.raises(ValueError, match="cannot be saved"):
+        rv.save_model(rv.Model(np.exp, 1.9, -0.9, 0.07), path)
