@@ -40,6 +40,7 @@ def read(path, **options):
         CLEAN.replace("1250.5", '"$1,250.50"'),
         CLEAN.replace(",", "\t").replace("\n", "\r"),
         CLEAN.replace("strike,expiry,kind", " Strike Price , EXPIRATION,Call/Put"),
+        f"```csv\n{CLEAN}```\n",
         CLEAN.replace("call", "C").replace("put", " p "),
         "Options, by strike\n\n" + CLEAN.replace("\n", "\r\n,,,\r\n"),
         CLEAN.replace("2027-04-03", "03/04/2027").replace("2027-04-30", "30/04/2027"),
@@ -62,6 +63,12 @@ def test_values_and_row_numbers(write):
 def test_a_code_page_is_read_with_a_warning(write):
     with pytest.warns(UserWarning, match="row 2.*--encoding"):
         assert read(write(CLEAN.encode("cp1252"))) == read(write(CLEAN))
+
+
+def test_rows_of_units_and_totals_are_skipped_with_a_warning(write):
+    untidy = CLEAN.replace("note\n", "note\nUSD,date,-,-\n") + "Total,,,\n"
+    with pytest.warns(UserWarning, match="row [25]: skipped"):
+        assert read(write(untidy)) == read(write(CLEAN))
 
 
 def test_workbook(write, tmp_path):
@@ -93,6 +100,7 @@ def test_workbook(write, tmp_path):
         ("strike,maturity\n1,0,5", "row 2: 3 cells"),
         ("strike,maturity,kind\n1,1,x", "row 2: kind"),
         ("strike,Strike,maturity\n1,1,1", "both name"),
+        ("strike,maturity\nUSD,days\n1,30", "row 2.*in years"),
         ("strike,days\n1,1", "no column maturity or expiry"),
         ("strike,maturity\n", "no rows"),
         ("", "empty"),

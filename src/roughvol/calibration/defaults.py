@@ -1,5 +1,9 @@
 """The defaults of `calibrate`, which the command line shows without loading the optimiser."""
 
-PATHS = 2**14
 MIN_DELTA = 0.005
 SMOOTHING = 1.0
+
+
+def paths(expiries: int) -> int:
+    """Paths for each expiry. With few expiries, less of their noise averages out."""
+    return 2**13 if expiries >= 32 else 2**14 if expiries >= 12 else 2**16

@@ -38,7 +38,7 @@ def calibrate(
     min_delta: float = defaults.MIN_DELTA,
     smoothing: float = defaults.SMOOTHING,
     steps: int | None = None,
-    paths: int = defaults.PATHS,
+    paths: int | None = None,
     scheme: str | Scheme = "hybrid",
     rng: Rng = None,
     threads: int | None = None,
@@ -58,12 +58,12 @@ def calibrate(
     smoothing : the weight of the steps in log v0. At 1, a factor of e costs as much as one quote
         that is missed by its tolerance.
     steps, paths, scheme, rng, threads : as in `price`, for each expiry
+        By default 8,192 paths, and up to 65,536 where there are few expiries.
     progress : called after each pricing of the whole chain
     """
     min_delta = real("min_delta", min_delta, 0, 0.5, "[)")
     smoothing = real("smoothing", smoothing, 0, ends="[)")
-    paths, threads = count("paths", paths, 256), parallel.thread_count(threads)
-    scheme = get_scheme(scheme)
+    scheme, threads = get_scheme(scheme), parallel.thread_count(threads)
     table = screen(quotes, min_delta)
     rows = np.flatnonzero(table["reason"] == "")
     moneyness = (table["strike"] / table["forward"]).to_numpy(float, na_value=np.nan)
@@ -76,6 +76,7 @@ def calibrate(
         Expiry(float(maturity), *group[["moneyness", "mid_vol"]].to_numpy(float).T)
         for maturity, group in groups
     ]
+    paths = defaults.paths(len(expiries)) if paths is None else count("paths", paths, 256)
     maturities = np.array([expiry.maturity for expiry in expiries])
     at_the_money = np.array([np.interp(1.0, e.strikes, e.vols) for e in expiries])
     fit_alpha = flag("fit_alpha", fit_alpha)

@@ -65,12 +65,13 @@ def model_from(args: argparse.Namespace) -> tuple[Model, ForwardCurve | None]:
     return model, ForwardCurve(forwards.maturities, moved, forwards.discounts)
 
 
-def add_simulation(parser: argparse.ArgumentParser, paths: int) -> Any:
+def add_simulation(parser: argparse.ArgumentParser, paths: int | None) -> Any:
     group = parser.add_argument_group("simulation")
     number: dict[str, Any] = {"type": whole_number, "metavar": "N"}
     group.add_argument("--seed", **number, help="the same seed gives the same numbers")
+    default = paths or "8192 to 65536, more for fewer expiries"
     group.add_argument(
-        "--paths", **number, default=paths, help="for each maturity (default: %(default)s)"
+        "--paths", **number, default=paths, help=f"for each maturity (default: {default})"
     )
     group.add_argument(
         "--steps", **number, help="up to each maturity (default: 1008 a year, at least 256)"

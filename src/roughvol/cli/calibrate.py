@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from roughvol.calibration.defaults import MIN_DELTA, PATHS, SMOOTHING
+from roughvol.calibration.defaults import MIN_DELTA, SMOOTHING
 from roughvol.cli import arguments, console, plots
 
 SUMMARY = "fit H, eta, rho and the forward variance curve to an option chain"
@@ -39,7 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         group.add_argument(
             flag, type=float, default=default, metavar="X", help=f"{text} (default: {default:g})"
         )
-    arguments.add_simulation(parser, PATHS)
+    arguments.add_simulation(parser, None)
     group = arguments.add_reading(parser)
     group.add_argument("--quoted", choices=("prices", "vols"), help="what bid and ask are")
     group.add_argument("--vol-unit", choices=("decimal", "percent"), help="0.2 or 20 for 20%%")

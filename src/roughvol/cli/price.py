@@ -40,8 +40,6 @@ def run(args: argparse.Namespace) -> None:
         raise ValueError(f"--out is written as CSV, so it cannot end in {args.out.suffix}")
     with console.output(args.out, args.file, args.model) as scratch:
         options = read_options(args.file, **arguments.reading_from(args))
-        if args.date and "expiry" not in options:
-            console.say("warning: the file gives maturities in years, so --date is not used")
         if not 1 / _FAR < (strike := options["strike"].median()) / model.spot < _FAR:
             console.say(f"warning: strikes lie around {strike:g}, but --spot is {model.spot:g}")
         with console.progress_bar(len(options), "options") as bar:

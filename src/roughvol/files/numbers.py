@@ -6,6 +6,7 @@ import unicodedata
 from typing import Any
 
 MISSING = {"", "-", "--", "–", "—", ".", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
+MISSING |= {"#div/0!", "#num!", "#value!", "#ref!"}  # A spreadsheet formula found no number.
 _STYLES = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}' ]\d\d)*(?:[{group}' ]\d{{3}})+)"

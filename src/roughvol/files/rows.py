@@ -25,7 +25,8 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _OTHER_FORMATS = {b"\xd0\xcf\x11\xe0": ".xls", b"PAR1": "Parquet", b"\x1f\x8b": "gzip"}
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a\0"))
+_STRAY = re.compile("[\udc80-\udcff]")  # What a byte becomes if it is not UTF-8.
 
 
 def decode(name: str, data: bytes, encoding: str | None) -> str:
@@ -47,11 +48,14 @@ def decode(name: str, data: bytes, encoding: str | None) -> str:
             raise ValueError(f"{problem}; name its encoding with --encoding") from None
         # Every such code page spells digits alike, so a wrong guess changes only free text.
         warnings.warn(f"{problem}, and is read as cp1252; --encoding names another", stacklevel=2)
-        text = data.decode("cp1252", errors="replace")
-    text = text.rstrip("\0")
-    if "\0" in text:
+        text = _STRAY.sub(_as_cp1252, data.decode("utf-8", errors="surrogateescape"))
+    if "\0" in text.partition("\n")[0].rstrip("\0\r"):
         raise ValueError(f"{name} is not a text file or an .xlsx workbook")
     return unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+
+
+def _as_cp1252(stray: re.Match[str]) -> str:
+    return stray[0].encode("ascii", "surrogateescape").decode("cp1252", errors="replace")
 
 
 def text_rows(name: str, text: str, delimiter: str) -> Iterator[Row]:
@@ -98,9 +102,7 @@ def _tidy(name: str, rows: Iterable[tuple[int, Iterable[Any]]]) -> Iterator[Row]
         total += len(cells)
         if total > MAX_CELLS or (kept > MAX_ROWS and any(cells)):
             raise ValueError(f"{name} is past the limit of {MAX_ROWS:,} rows, {MAX_CELLS:,} cells")
-        while cells and cells[-1] == "":
-            cells.pop()
-        if cells:
+        if any(cell != "" for cell in cells):
             yield number, cells
 
 

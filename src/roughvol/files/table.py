@@ -1,6 +1,9 @@
 """A user's table: finding its header, and reading its columns without guessing."""
 
 import datetime
+import re
+import unicodedata
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import islice
@@ -54,18 +57,19 @@ class Table:
                 both = " and ".join(repr(self.header[i]) for i in positions)
                 raise ValueError(f"{self.name}, row {first}: {both} both name the column {name}")
         self.positions = {name: positions[0] for name, positions in found.items()}
-        body = [row for row in body if row[1] != self.header and not _is_comment(row[1])]
+        body = self._data([(number, _trim(cells)) for number, cells in body])
         if not body:
             raise ValueError(f"{self.name} has no rows below its header in row {first}")
         self.rows = [number for number, _ in body]
-        width = len(self.header)
         for i, (_, cells) in enumerate(body):
-            if len(cells) > width:
+            if len(cells) > len(self.header):
                 self.fail(
                     i,
-                    f"{len(cells)} cells, but the header has {width}: name every column, and "
-                    "put quotes around a cell that holds the delimiter",
+                    f"{len(cells)} cells, but the header has {len(self.header)}: name every "
+                    "column, and put quotes around a cell that holds the delimiter",
                 )
+        width = max(len(_trim(self.header)), *(len(cells) for _, cells in body))
+        self.header = self.header[:width]
         self.cells = [cells + [""] * (width - len(cells)) for _, cells in body]
         self._numbers: dict[str, Array] | None = None
 
@@ -100,10 +104,11 @@ class Table:
 
     def kinds(self, also: tuple[str, ...] = ()) -> list[str]:
         names, cells = _KINDS | {name: name for name in also}, self.column("kind")
-        for i, cell in enumerate(cells):
-            if str(cell).casefold() not in names:
-                self.fail(i, f"kind must be call, put, C or P, got {cell!r}")
-        return [names[cell.casefold()] for cell in cells]
+        words = [unicodedata.normalize("NFKC", str(cell)).casefold().rstrip(".") for cell in cells]
+        for i, word in enumerate(words):
+            if word not in names:
+                self.fail(i, f"kind must be call, put, C or P, got {cells[i]!r}")
+        return [names[word] for word in words]
 
     def dates(self, name: str) -> list[datetime.date]:
         cells = [(i, name, cell) for i, cell in enumerate(self.column(name))]
@@ -116,14 +121,32 @@ class Table:
         if "maturity" in self:
             years = self.numbers("maturity")
             for i in np.flatnonzero(~(years <= MAX_MATURITY)).tolist():
-                self.fail(
-                    i,
-                    f"maturity must be at most {MAX_MATURITY:g} years, got "
-                    f"{self.column('maturity')[i]!r}; a column of dates is named expiry",
-                )
+                cell = self.column("maturity")[i]
+                problem = f"maturity must be a number of years up to {MAX_MATURITY:g}, got {cell!r}"
+                self.fail(i, problem + _misnamed("maturity", cell))
+            if date is not None:
+                unused = f"{self.name} gives maturities in years, so --date is not used"
+                warnings.warn(unused, stacklevel=2)
             return years
         expiries, today = self.dates("expiry"), self._valuation_date(date)
         return np.array([(expiry - today).days / DAYS_PER_YEAR for expiry in expiries])
+
+    def _data(self, body: list[Row]) -> list[Row]:
+        """Without comments, repeated headers, a first row of units and a last row of totals."""
+        header = _trim(self.header)
+        body = [row for row in body if row[1] != header and not _is_comment(row[1])]
+        if len(body) > 1 and not re.search(r"\d", str(body[0][1])):
+            number, cells = body.pop(0)
+            if re.search(r"\b(days?|weeks?|months?)\b", str(cells), re.IGNORECASE):
+                raise ValueError(f"{self.name}, row {number}: maturities must be in years")
+            warnings.warn(f"{self.name}, row {number}: skipped, having no numbers", stacklevel=2)
+        if len(body) > 1 and str(body[-1][1][0]).casefold().strip(":") in (
+            "total",
+            "totals",
+            "sum",
+        ):
+            warnings.warn(f"{self.name}, row {body.pop()[0]}: skipped, as a total", stacklevel=2)
+        return body
 
     def _valuation_date(self, date: datetime.date | str | None) -> datetime.date:
         if date is not None:
@@ -171,9 +194,7 @@ class Table:
         fitting = [given] if given else list(styles)
         for i, name, cell in cells:
             if not known[cell]:
-                hint = "; a column of years is named maturity" * (name == "expiry")
-                hint += "; a column of dates is named expiry" * (name == "maturity")
-                self.fail(i, f"{name} must be {what}, got {cell!r}{hint}")
+                self.fail(i, f"{name} must be {what}, got {cell!r}{_misnamed(name, cell)}")
             if not any(style in known[cell] for style in fitting):
                 rule = f"{flag} {given}" if given else f"the cells before it ({fitting[0]})"
                 self.fail(i, f"{name} {cell!r} is written in another style than {rule}")
@@ -220,5 +241,21 @@ def _header(rows: Iterable[Row], wanted: tuple[str, ...]) -> tuple[int, int]:
     return max(scores), scores.index(max(scores))
 
 
+def _misnamed(name: str, cell: Any) -> str:
+    if name == "maturity" and dates.readings(cell):
+        return "; a column of dates is named expiry"
+    if name == "expiry" and numbers.readings(cell) and not numbers.is_missing(cell):
+        return "; a column of years is named maturity"
+    return ""
+
+
 def _is_comment(cells: list[Any]) -> bool:
-    return len(cells) == 1 and str(cells[0]).startswith("#")
+    return len(cells) == 1 and str(cells[0]).startswith(("#", "```"))
+
+
+def _trim(cells: list[Any]) -> list[Any]:
+    """Without the empty cells at the end."""
+    end = len(cells)
+    while end and cells[end - 1] == "":
+        end -= 1
+    return cells[:end]
