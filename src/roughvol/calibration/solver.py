@@ -20,7 +20,9 @@ SETTLED = 0.002  # A round that moves the volatilities less, in root mean square
 # About the change in each parameter that moves a smile equally far; 1 for a log variance.
 _SCALES = {"hurst": 0.2, "eta": 2.0, "rho": 0.5, "alpha": 1.0}
 _STEP = 5e-3  # Of a finite difference, in those scales.
-_STALE = 0.03  # The Jacobian is kept until a parameter has moved this far, in those scales.
+# The Jacobian is kept until H, eta, rho or alpha has moved this far in those scales, or the curve
+# has in root mean square.
+_STALE = 0.1
 
 
 class Objective:
@@ -49,11 +51,15 @@ class Objective:
         return np.append(errors * np.sqrt(2 / (1 + root)), self._penalty @ x)
 
     def jacobian(self, x: Array) -> Array:
-        if self._slopes is None or np.max(np.abs(x - self._slopes[0]) / self.scales) > _STALE:
+        if self._slopes is None or self._distance(x, self._slopes[0]) > _STALE:
             self._slopes = x.copy(), self._differentiate(x)
         _, root = self._errors(x)
         weights = np.sqrt((1 + root) / 2) / root / self.tolerance
         return np.vstack([weights[:, None] * self._slopes[1], self._penalty])
+
+    def _distance(self, x: Array, other: Array) -> float:
+        shape, curve = np.split(np.abs(x - other) / self.scales, [len(self.parameters.names)])
+        return max(shape.max(initial=0), np.sqrt(curve @ curve / max(len(curve), 1)))
 
     def _errors(self, x: Array) -> tuple[Array, Array]:
         errors = (self.vols(x) + self.gap - self.mid) / self.tolerance
