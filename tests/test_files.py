@@ -107,6 +107,7 @@ def test_workbook(write, tmp_path):
         (b"PK\x03\x04broken", "not a readable .xlsx"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*--date is not used")
 def test_errors_name_the_row_and_the_cause(write, content, message):
     with pytest.raises(ValueError, match=message):
         read(write(content))
