@@ -90,6 +90,12 @@ def throughput(rounds: int) -> None:
         ),
         "plain NumPy": (partial(numpy_price, 2048), 2048 * STEPS),
     }
+    # A virtual machine may hand idle memory back to its host, and pay dearly to touch it again.
+    # The first of these jobs shows that price, and leaves the memory warm for the next two.
+    jobs["np.ones of the paths' size, cold memory"] = (
+        partial(np.ones, (2, few, STEPS + 1)),
+        few * STEPS,
+    )
     for scheme in ("hybrid", "rdonsker"):
         work = partial(rv.volterra, 0.07, 1.0, STEPS, few, scheme=scheme, threads=1)
         jobs[f"volterra, {scheme}"] = work, few * STEPS
@@ -115,11 +121,13 @@ def cholesky(rounds: int) -> None:
     normals = np.random.default_rng(1).standard_normal((LONG, paths))
     jobs: dict[str, Job] = {
         "BLAS": (partial(dtrmm, 1.0, factor.T, normals.T, side=1), 1),
+        "factor": (partial(sampler().map.remainder, normals[None]), 1),
         "paths": (partial(rv.volterra, 0.07, 1.0, LONG, paths, scheme="cholesky", threads=1), 1),
     }
     with blas.single_threaded():
         ratio = interleaved(jobs, rounds)
-    report("cholesky: whole paths against a bare triangular multiply", ratio("paths", "BLAS"))
+    report("cholesky: applying the factor against a bare BLAS multiply", ratio("factor", "BLAS"))
+    report("cholesky: whole paths against the same", ratio("paths", "BLAS"))
 
 
 def processes(rounds: int) -> None:

@@ -42,7 +42,7 @@ def _write(value: Any, path: Path) -> None:
             value.to_parquet(partial, index=False, compression="zstd")
         else:
             undated = {"CreationDate": None} if path.suffix == ".pdf" else {}
-            value.savefig(partial, format=path.suffix[1:], dpi=140, metadata=undated)
+            value.savefig(partial, format=path.suffix[1:], dpi=120, metadata=undated)
         os.replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)

@@ -30,7 +30,9 @@ def boxes(data: pd.DataFrame, case: str, estimator: str) -> Figure:
         if estimator == "modified-turbo":
             note = f"{rows['replaced'].sum()} of {len(other)} replaced"
         if 0 < 10 * plain.max() < other.abs().max():
-            ax.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(plain.max())), linscale=2)
+            linear = 10 ** np.ceil(np.log10(plain.max()))
+            decades = np.log10(other.abs().max() / linear)
+            ax.set_yscale("symlog", linthresh=linear, linscale=max(1, decades / 4))
             ax.yaxis.get_major_locator().set_params(numticks=7)
             ax.autoscale_view()
         ax.set(title=f"K = {strike:g}\n{note}", xlabel="", ylabel="")
