@@ -32,5 +32,10 @@ rule redraw:
             (f"plots.{plot.function}", {"data": plotted(name)}, plot.arguments, figure_files(name))
             for name, plot in FIGURES.items()
         ],
+        report=lambda w: (
+            list(rules.typeset_report.input.sources),
+            list(rules.typeset_report.input.data),
+            rules.typeset_report.output[0],
+        ),
     script:
         "../scripts/redraw.py"

@@ -64,6 +64,8 @@ def efficiency(data: pd.DataFrame) -> Figure:
     for ax, (rho, rows) in zip(axes.flat, smiles, strict=True):
         for name, line in rows.groupby("estimator"):
             ax.loglog(1000 * line["seconds"], line["std_vol_points"], **look(name))
+        ax.xaxis.set_minor_formatter("{x:g}")
+        ax.xaxis.set_major_formatter("{x:g}")
         ax.set(title=f"ρ = {rho:g}", xlabel="milliseconds on one thread")
     axes[0, 0].set_ylabel("standard deviation (volatility points)")
     legend_below(figure, axes[0, 0])
