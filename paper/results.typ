@@ -107,7 +107,7 @@ paths. A value past the axis is drawn on its edge, and the key counts those that
   in #finding("variance-rises").
 ]
 #plot("7", "fig07_variation_standard")[
-  Standard's coefficient of variation. It grows with the strike and as $v_0$ falls, where few paths end in the money.
+  Standard's coefficient of variation. It grows with the strike and as $v_0$ falls, where few paths end in the money, and with $eta$, most of all at $alpha = 0$.
 ]
 #plot("8", "fig08_variation_turbo")[
   Turbo's coefficient of variation. A point below 0 is a negative mean price: #finding("negative-otm"), and #finding("negative-near-zero").

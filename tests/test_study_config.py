@@ -37,6 +37,7 @@ def test_spellings_and_encodings_change_nothing(load, encoding, number):
         ("seed: 2022", "seed: yes", "'seed': must be a number"),
         ("steps: 10080", "steps: 900000", "'tables.grids.2.steps'.*Cholesky factor.*fewer steps"),
         ("rho: -0.05", "rho: -5", r"'boxes.failing': rho must be a number in \[-1, 1\]"),
+        ("10000\n  shown: 5", "1e10\n  shown: 5", "'paths'.*GB of memory.*fewer paths"),
         ("seed: 2022", "seed: [", "line"),
     ],
 )

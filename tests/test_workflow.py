@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -21,10 +22,18 @@ paths: {steps_per_year: 10, paths: 20}
 """
 
 
+def invocation(project, *arguments):
+    command = [sys.executable, "-m", "snakemake", "-c1", *arguments]
+    return {
+        "args": [*command, "--configfile", "tiny.yaml"],
+        "cwd": project,
+        "env": os.environ | {"PYTHONPATH": str(project / "src")},
+        "text": True,
+    }
+
+
 def snakemake(project, *arguments, succeeds=True):
-    command = [sys.executable, "-m", "snakemake", "-c1", *arguments, "--configfile", "tiny.yaml"]
-    environment = os.environ | {"PYTHONPATH": str(project / "src")}
-    done = subprocess.run(command, cwd=project, env=environment, capture_output=True, text=True)
+    done = subprocess.run(**invocation(project, *arguments), capture_output=True)
     assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
     return done.stdout + done.stderr
 
@@ -74,3 +83,33 @@ def test_a_misspelt_key_stops_the_run_without_a_traceback(tmp_path):
     assert "Config key 'sweep.drawz' is unknown. Did you mean 'draws'?" in output
     assert "Traceback" not in output
     assert not (project / "raw").exists()
+
+
+def test_a_killed_run_resumes_and_cores_and_other_cells_change_nothing(tmp_path):
+    project = copy_project(tmp_path)
+    snakemake(project, "table1", "-d", "first")
+    whole = pd.read_csv(project / "first/results/tables/moments.csv")
+
+    (project / "tiny.yaml").write_text(TINY.replace("[0.1]", "[0.3, 0.1]"))
+    with subprocess.Popen(
+        **invocation(project, "table1"), stderr=subprocess.PIPE, start_new_session=True
+    ) as run:
+        next(line for line in run.stderr if line.startswith("2 of"))
+        os.killpg(run.pid, signal.SIGKILL)
+    done = {path: path.stat().st_mtime_ns for path in project.glob("raw/tables/*.parquet")}
+    assert not (project / "results/tables/moments.csv").exists()
+
+    snakemake(project, "table1", "-c2", "--rerun-incomplete", "--nolock")
+    assert sum(path.stat().st_mtime_ns == mtime for path, mtime in done.items()) >= 2
+    resumed = pd.read_csv(project / "results/tables/moments.csv").query("hurst == 0.1")
+    pd.testing.assert_frame_equal(resumed.reset_index(drop=True), whole, check_exact=True)
+
+
+def test_a_failed_job_leaves_its_traceback_in_its_log(tmp_path):
+    project = copy_project(tmp_path)
+    (project / "tiny.yaml").write_text("paths: {paths: 50, model: {eta: 1e4, alpha: 0}}")
+    snakemake(project, "fig03", succeeds=False)
+    log = (project / "logs/simulate/paths.log").read_text()
+    assert "Traceback" in log
+    assert "overflows" in log
+    assert not (project / "raw/paths.parquet").exists()

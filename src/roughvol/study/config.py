@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from roughvol.limits import MAX_STEPS
+from roughvol.limits import MAX_STEPS, require_memory
 from roughvol.model import Model
 from roughvol.schemes import SCHEMES
 from roughvol.schemes.base import require_factor
@@ -115,6 +115,12 @@ class _Paths(_Horizon):
     model: _Model
     paths: Several
     shown: Count
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        floats = 4 * self.paths * self.maturity * self.steps_per_year
+        require_memory(floats, f"paths={self.paths:,}", "Use fewer paths or steps")
+        return self
 
 
 class _Calls(_Horizon):

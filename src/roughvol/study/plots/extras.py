@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from roughvol.study.plots.style import legend_below, look, panels
 
@@ -34,7 +35,7 @@ def turbo_failure(data: pd.DataFrame) -> Figure:
             sns.color_palette("viridis", len(strikes)), strikes, strict=True
         ):
             x, y = np.log10(rows["seen"]), np.log10(rows[column].abs())
-            ax.plot(x, y, ".", color=color, ms=3, label=f"K = {strike:g}", rasterized=True)
+            ax.plot(x, y, ".", color=color, ms=4, label=f"K = {strike:g}", rasterized=True)
         ax.set(xlabel="log₁₀ (control's sample mean / its exact mean)", ylabel=label)
     figure.suptitle(
         f"Turbo in Figure 5's setting, a dot a batch (not drawn: {(~drawn).sum()} with ω = 0)"
@@ -64,6 +65,7 @@ def efficiency(data: pd.DataFrame) -> Figure:
     for ax, (rho, rows) in zip(axes.flat, smiles, strict=True):
         for name, line in rows.groupby("estimator"):
             ax.loglog(1000 * line["seconds"], line["std_vol_points"], **look(name))
+        ax.xaxis.set_minor_locator(LogLocator(subs=(2, 5)))
         ax.xaxis.set_minor_formatter("{x:g}")
         ax.xaxis.set_major_formatter("{x:g}")
         ax.set(title=f"ρ = {rho:g}", xlabel="milliseconds on one thread")

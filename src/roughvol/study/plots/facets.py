@@ -48,6 +48,7 @@ def facets(data: pd.DataFrame, estimator: str, statistic: str) -> Figure:
         if statistic == "variance_factor":
             ax.axhline(1, color="black", lw=0.8)
         ax.set_xlabel(title)
+        ax.locator_params("x", nbins=4)
     if signed:
         axes[0, 0].set_yscale("symlog", linthresh=1e-4)
     else:

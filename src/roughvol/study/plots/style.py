@@ -28,7 +28,8 @@ def look(name: str) -> dict[str, Any]:
     base = name.removesuffix("-looped")
     color, marker = _LOOKS[base]
     line = "-" if base == name else "--"
-    return {"color": color, "marker": marker, "linestyle": line, "markersize": 4, "label": name}
+    size = 8 if name == "modified-turbo" else 4  # It often lies right under turbo.
+    return {"color": color, "marker": marker, "linestyle": line, "markersize": size, "label": name}
 
 
 def panels(
@@ -42,4 +43,6 @@ def panels(
 def legend_below(figure: Figure, axes: Any) -> None:
     """The legend of `axes`, where it hides nothing."""
     handles, labels = axes.get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=8, frameon=False)
+    figure.legend(
+        handles, labels, loc="outside lower center", ncols=8, columnspacing=1, frameon=False
+    )
