@@ -12,6 +12,7 @@ rDonsker gets the variance of $Y$ right by putting too much weight on the latest
 $"Cov"(Y_1, W_1)$ is #fixed(evidence("leverage_rdonsker"), 3) under rDonsker and #fixed(evidence("leverage_hybrid"), 3) under hybrid; the
 exact value is #fixed(evidence("leverage_exact"), 3). Tables 1 to 3 cannot see this, but a skewed smile can.
 On #calc.max(..config.grid_error.steps) steps we find #finding("equal-pricing").
+A scheme fails only if its error is past that tolerance by more than its noise.
 
 #plot("A", "extra_grid_error")[
   The error in the smile of Table A as the grid is refined, with 95% bars. A sound scheme's line runs to 0.
