@@ -113,3 +113,14 @@ def test_a_failed_job_leaves_its_traceback_in_its_log(tmp_path):
     assert "Traceback" in log
     assert "overflows" in log
     assert not (project / "raw/paths.parquet").exists()
+
+
+def test_redraw_rebuilds_figures_and_report_and_simulates_nothing(tmp_path):
+    project = copy_project(tmp_path)
+    shutil.copytree(ROOT / "results", project / "results")
+    (project / "paper/report.pdf").unlink()
+    snakemake(project, "redraw")
+    drawn = {path.name for path in (project / "figures").iterdir()}
+    assert drawn == {path.name for path in (ROOT / "figures").iterdir()}
+    assert (project / "paper/report.pdf").read_bytes().startswith(b"%PDF")
+    assert not (project / "raw").exists()

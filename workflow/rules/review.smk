@@ -33,9 +33,9 @@ rule redraw:
             for name, plot in FIGURES.items()
         ],
         report=lambda w: (
-            list(rules.typeset_report.input.sources),
-            list(rules.typeset_report.input.data),
-            rules.typeset_report.output[0],
+            [str(path) for path in rules.typeset_report.input.sources],
+            [str(path) for path in rules.typeset_report.input.data],
+            str(rules.typeset_report.output[0]),
         ),
     script:
         "../scripts/redraw.py"
