@@ -11,7 +11,6 @@ from roughvol.study.config import resolve
 from roughvol.study.config_files import read_config
 from roughvol.study.simulate import turbo, volterra
 from roughvol.study.steps import run_step
-from roughvol.study.verify import compare
 
 ROOT = Path(__file__).parents[1]
 CONFIG = resolve(read_config(ROOT / "config/config.yaml"))
@@ -80,15 +79,6 @@ def test_robustness_scores_catch_a_bad_estimator():
     scores = summary.set_index("estimator")[["covered", "out_of_bounds", "repaired", "no_worse"]]
     assert scores.loc["auto"].tolist() == [0.5, 0.5, 0.5, 0]
     assert scores.loc["standard"].tolist() == [1, 0, 0, 1]
-
-
-def test_compare_names_a_tampered_number_and_exempts_timings():
-    table = pd.DataFrame({"name": ["a", "b"], "price": [1.0, 2.0], "se": 0.1, "seconds": 1.0})
-    assert compare("f", table.assign(seconds=9.0, price=table.price + 1e-9), table) == []
-    tampered = table.assign(price=[1.0, 2.1])
-    assert compare("f", tampered, table) == ["f, row 2, price: 2.1, committed 2.0"]
-    assert compare("f", tampered, table, {"price": "se"}) == []
-    assert len(compare("f", table.assign(price=[1.0, 3.0]), table, {"price": "se"})) == 1
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):

@@ -5,9 +5,10 @@ from pathlib import Path
 import pytest
 
 from roughvol.study.config import resolve
-from roughvol.study.config_files import read_config
+from roughvol.study.config_files import layered, read_config
 
-TEXT = (Path(__file__).parents[1] / "config/config.yaml").read_text()
+DEFAULTS = Path(__file__).parents[1] / "config/config.yaml"
+TEXT = DEFAULTS.read_text()
 
 
 @pytest.fixture
@@ -39,9 +40,32 @@ def test_spellings_and_encodings_change_nothing(load, encoding, number):
         ("rho: -0.05", "rho: -5", r"'boxes.failing': rho must be a number in \[-1, 1\]"),
         ("10000\n  shown: 5", "1e10\n  shown: 5", "'paths'.*GB of memory.*fewer paths"),
         ("seed: 2022", "seed: [", "line"),
+        ("seed: 2022", "seed: 010", "'seed'.*leading 0"),
+        ("draws: 500", "draws: 1,000", "'sweep.draws': must be a number, written like"),
+        ("draws: 500", "draws: 1e9", "'sweep'.*larger shard"),
+        ("steps: 2520", "steps: 1008", "'tables'.*differ in their steps"),
+        ("eta: [0.01, 3]", "eta: [3, 0.01]", "'sweep.ranges.eta'.*lower end first"),
+        ("maturity: 1.2", "maturity: 1e4", "'moments'.*at most 1,000,000.*fewer steps"),
+        ("maturity: [0.1, 2]", "maturity: [0.1, 1e4]", "'sweep'.*at most 1,000,000"),
+        ("steps_per_year: 504", "steps_per_year: 1e6", "'paths'.*Cholesky factor"),
+        ("batches: 1500", "batches: 1e10", "'boxes'.*GB of memory.*fewer paths"),
+        ("paths: 500000", "paths: 1e12", "'sample_size.paths'.*GB of memory"),
+        ("shown: 30", "shown: 2000", "'boxes': shown must be at most batches"),
+        ("[0.55, 0.27, 0.26]", "[0.55]", "'efficiency.smiles.0'.*one value a strike"),
     ],
 )
 def test_a_bad_config_gets_one_line_that_names_the_key(load, old, new, message):
     with pytest.raises(ValueError, match=message) as error:
         load(TEXT.replace(old, new))
     assert "\n" not in str(error.value)
+
+
+def test_an_overlay_lies_between_the_defaults_and_the_command_line(tmp_path):
+    overlay = tmp_path / "mine.yaml"
+    overlay.write_text("seed: 1\ntables: {hursts: [0.3], batches: 5}", encoding="utf-16")
+    config = resolve(layered(DEFAULTS, {"overlay": str(overlay), "tables": {"batches": "7"}}))
+    tables = config["tables"]
+    assert (config["seed"], tables["hursts"], tables["batches"]) == (1, [0.3], 7)
+    assert tables["paths"] == 10_000
+    with pytest.raises(ValueError, match="Cannot read the config nowhere.yaml"):
+        layered(DEFAULTS, {"overlay": "nowhere.yaml"})

@@ -81,5 +81,12 @@ def volterra_moment(hurst: float, t: ArrayLike, q: float) -> Array:
     return 2 ** (q / 2) * math.gamma((q + 1) / 2) / math.sqrt(math.pi) * times ** (q * hurst)
 
 
+def checked(model: object) -> Model:
+    """Return the argument `model` if it is one."""
+    if not isinstance(model, Model):
+        raise ValueError(f"model must be a roughvol.Model, got {model!r}")
+    return model
+
+
 def _growth(name: str, rate: float, maturity: float) -> float:
     return math.exp(real(f"{name} * maturity", rate * maturity, -300, 300))

@@ -10,7 +10,7 @@ from roughvol.engine.sampler import get_sampler
 from roughvol.engine.streams import Rng, Streams, normals
 from roughvol.grid import time_grid
 from roughvol.limits import require_memory
-from roughvol.model import Model
+from roughvol.model import Model, checked
 from roughvol.schemes import get_scheme
 from roughvol.schemes.base import Scheme
 from roughvol.validation import Array, count, flag, real
@@ -74,7 +74,7 @@ def simulate(
     >>> simulate(model, maturity=1.0, steps=252, paths=2, rng=1).spot[:, 0]
     array([100., 100.])
     """
-    source = _Source(_hurst(model), maturity, steps, paths, scheme, antithetic, rng, threads)
+    source = _Source(checked(model).hurst, maturity, steps, paths, scheme, antithetic, rng, threads)
     return source.model(model, slice(0, source.paths))
 
 
@@ -91,15 +91,9 @@ def simulate_chunks(
     threads: int | None = None,
 ) -> Iterator[ModelPaths]:
     """The paths of `simulate`, `chunk` at a time. By default a chunk's arrays take 16 MB each."""
-    source = _Source(_hurst(model), maturity, steps, paths, scheme, antithetic, rng, threads)
+    source = _Source(checked(model).hurst, maturity, steps, paths, scheme, antithetic, rng, threads)
     size = 2 * (2**20 // len(source.grid) + 1) if chunk is None else source.whole("chunk", chunk)
     return (source.model(model, rows) for rows in parallel.spans(source.paths, size))
-
-
-def _hurst(model: Model) -> float:
-    if not isinstance(model, Model):
-        raise ValueError(f"model must be a roughvol.Model, got {model!r}")
-    return model.hurst
 
 
 class _Source:

@@ -14,11 +14,11 @@ from roughvol.engine.streams import Rng, Streams
 from roughvol.estimators import ESTIMATORS
 from roughvol.estimators.base import Estimate, Estimator, Problem
 from roughvol.grid import time_grid
-from roughvol.model import Model
+from roughvol.model import Model, checked
 from roughvol.parallel import thread_count
 from roughvol.schemes import get_scheme
 from roughvol.schemes.base import Scheme
-from roughvol.validation import Array, choice, count, flag, positive_vector, real
+from roughvol.validation import Array, choice, count, flag, one_kind_each, positive_vector, real
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -149,13 +149,9 @@ def pose(
     threads: int | None,
 ) -> Problem:
     """State a pricing task in an estimator's terms."""
-    if not isinstance(model, Model):
-        raise ValueError(f"model must be a roughvol.Model, got {model!r}")
-    if np.shape(kind) not in ((), strikes.shape):
-        raise ValueError(f"kind must be one name, or one for each strike, got {kind!r}")
-    forward = model.forward(grid[-1])
+    forward = checked(model).forward(grid[-1])
     return Problem(
-        signs=black.payoff_signs(kind, forward, strikes),
+        signs=black.payoff_signs(one_kind_each(kind, len(strikes)), forward, strikes),
         threads=thread_count(threads),
         streams=Streams.from_rng(rng),
         volatility=Volatility.of(model, grid),

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from roughvol.forwards import ForwardCurve
 from roughvol.model import Model
 from roughvol.pricing import price
-from roughvol.validation import positive_vector
+from roughvol.validation import one_kind_each, positive_vector
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +29,7 @@ def surface(
     """
     strikes = positive_vector("strikes", strikes)
     maturities = positive_vector("maturities", maturities)
-    kinds = np.tile(_kinds(kind, len(strikes)), len(maturities))
+    kinds = np.tile(one_kind_each(kind, len(strikes)), len(maturities))
     pairs = np.tile(strikes, len(maturities)), np.repeat(maturities, len(strikes))
     return price_options(model, *pairs, kinds, **options)
 
@@ -61,7 +61,7 @@ def price_options(
         raise ValueError(
             f"strikes and maturities must be equally long, got {len(strikes)} and {len(maturities)}"
         )
-    kinds, parts = _kinds(kind, len(strikes)), []
+    kinds, parts = one_kind_each(kind, len(strikes)), []
     for maturity in np.unique(maturities).tolist():
         rows = np.flatnonzero(maturities == maturity)
         local = model if forwards is None else forwards.apply(model, maturity)
@@ -70,9 +70,3 @@ def price_options(
         if progress:
             progress(len(rows))
     return pd.concat(parts).sort_index().reset_index(drop=True)
-
-
-def _kinds(kind: ArrayLike, size: int) -> np.ndarray:
-    if np.shape(kind) not in ((), (size,)):
-        raise ValueError(f"kind must be one name, or one for each strike, got {kind!r}")
-    return np.broadcast_to(np.asarray(kind, dtype=object), size)

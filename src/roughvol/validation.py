@@ -51,6 +51,13 @@ def choice(name: str, value: Any, allowed: Collection[str]) -> str:
     return value
 
 
+def one_kind_each(kind: Any, strikes: int) -> np.ndarray:
+    """Return one kind of option for each of so many strikes."""
+    if np.shape(kind) not in ((), (strikes,)):
+        raise ValueError(f"kind must be one name, or one for each strike, got {kind!r}")
+    return np.broadcast_to(np.asarray(kind, dtype=object), strikes)
+
+
 def positive_vector(name: str, values: Any) -> Array:
     """Return a number or a flat sequence as a non-empty vector of finite positive floats."""
     try:

@@ -9,9 +9,10 @@ RESULTS = {
         "tables:moment_errors",
         {
             "raw": expand(
-                out("raw/tables/{scheme}_{hurst}.parquet"),
+                out("raw/tables/{scheme}_{hurst}_{steps}.parquet"),
                 scheme=SETTINGS["tables"]["schemes"],
                 hurst=SETTINGS["tables"]["hursts"],
+                steps=[grid["steps"] for grid in SETTINGS["tables"]["grids"]],
             )
         },
         section("tables", "paths"),
@@ -129,5 +130,6 @@ rule provenance:
     params:
         function="provenance:record",
         arguments={"config": SETTINGS, "root": str(ROOT)},
+        code=code("provenance"),
     script:
         STEP

@@ -6,11 +6,9 @@ import sys
 from collections import namedtuple
 from pathlib import Path
 
-from snakemake.utils import update_config
-
 from roughvol.schemes import SCHEMES
 from roughvol.study.config import resolve
-from roughvol.study.config_files import read_config
+from roughvol.study.config_files import layered, read_config
 from roughvol.study.sources import fingerprint
 
 ROOT = Path(workflow.basedir)
@@ -22,11 +20,9 @@ if shlex.quote(sys.executable) != sys.executable:
 
 # Not `configfile:`, which lets a repeated key pass and reads only UTF-8.
 try:
-    for overlay in workflow.config_settings.configfiles:
-        read_config(overlay)
-    merged = read_config(ROOT / "config/config.yaml")
-    update_config(merged, config)
-    SETTINGS = resolve(merged)
+    for path in workflow.config_settings.configfiles:
+        read_config(path)
+    SETTINGS = resolve(layered(ROOT / "config/config.yaml", config))
 except ValueError as error:
     print(error, file=sys.stderr)
     sys.exit(2)
@@ -37,7 +33,7 @@ PAPER_ESTIMATORS = ["estimators.classic", "estimators.turbo"]
 
 
 def out(path):
-    return str(Path(SETTINGS["outdir"]) / path)
+    return str(Path(SETTINGS["outdir"]).expanduser() / path)
 
 
 def section(name, *keys, without=()):
@@ -53,7 +49,7 @@ def seeded(**arguments):
 def code(module, *extra, schemes=()):
     """Changes when code changes that a module of the study runs."""
     used = [type(SCHEMES[name]).__module__.removeprefix("roughvol.") for name in schemes]
-    return fingerprint(f"study.{module}", *extra, *used)
+    return fingerprint("study.steps", f"study.{module}", *extra, *used)
 
 
 def with_draws(arguments):
@@ -65,6 +61,12 @@ def shards(kind):
     total, size = SETTINGS["sweep"]["draws"], SETTINGS["sweep"]["shard"]
     starts = range(0, total, size)
     return [out(f"raw/{kind}/{start}-{min(start + size, total)}.parquet") for start in starts]
+
+
+def table_arguments(wildcards):
+    grids = [grid for grid in SETTINGS["tables"]["grids"] if grid["steps"] == int(wildcards.steps)]
+    cell = {"scheme": wildcards.scheme, "hurst": float(wildcards.hurst), "grids": grids}
+    return seeded(**cell, **section("tables", "batches", "paths"))
 
 
 def smile_arguments(wildcards):

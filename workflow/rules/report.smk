@@ -2,6 +2,7 @@
 
 PUBLISHED = ROOT / "config/published"
 NOTEBOOKS = {"tour": [], "sweep": [out("results/sweep.parquet"), out("results/robustness.csv")]}
+JUDGED = "tables grid_error runtime boxes bias sample_size sweep".split()
 CHECKS = {
     "table_scores": Result(
         ["table_scores.csv"],
@@ -35,12 +36,13 @@ CHECKS = {
             "sizes": out("results/sample_size.csv"),
             "sweep": out("results/sweep.parquet"),
         },
-        {"config": {key: value for key, value in SETTINGS.items() if key != "outdir"}},
+        {"config": {name: section(name, without=["shard", "shown", "cuts"]) for name in JUDGED}},
     ),
 }
 QUOTED = "claims errata table_scores box_statistics bias efficiency grid_error robustness".split()
 REPORT_FILES = [
     out("paper/report.pdf"),
+    *(out(f"raw/notebooks/{name}.done") for name in NOTEBOOKS),
     *(out(f"results/notebooks/{name}.html") for name in NOTEBOOKS),
 ]
 
@@ -111,6 +113,7 @@ rule run_notebook:
             caption="../report/notebook.rst",
             category="Notebooks",
         ),
+        touch(out("raw/notebooks/{name}.done")),  # Not committed, so a fresh clone runs it.
     log:
         out("logs/run_notebook/{name}.log"),
     conda:
@@ -121,6 +124,10 @@ rule run_notebook:
         runtime=5,
     params:
         folder=lambda w, output: str(Path(output[0]).parents[2]),
-        code=lambda w: code("report.notebook", *(["pricing", "paths"] if w.name == "tour" else [])),
+        code=lambda w: (
+            code("report.notebook", "pricing", "paths", *PAPER_ESTIMATORS, *AUTO, schemes=SCHEMES)
+            if w.name == "tour"
+            else code("report.notebook")
+        ),
     script:
         "../scripts/run_notebook.py"

@@ -1,9 +1,18 @@
 # Commands on the results as they stand. They declare no inputs, so they never simulate.
 
+# Each file under results/ that `verify` reads, with the raw files behind it.
+VERIFIED = {file: shards_behind(key) for key, result in RESULTS.items() for file in result.files}
+for file in expand("tables/table{number}.{suffix}", number=TABLES, suffix=["tex", "md"]):
+    VERIFIED[file] = shards_behind("tables")
+VERIFIED["table_scores.csv"] = shards_behind("tables")
+VERIFIED["errata.csv"] = shards_behind("sweep")
+VERIFIED["claims.csv"] = [path for key in JUDGED for path in shards_behind(key)]
+
 
 rule verify:
     log:
         out("logs/verify.log"),
+    localrule: True
     conda:
         ENVIRONMENT
     threads: 1
@@ -12,7 +21,8 @@ rule verify:
         runtime=5,
     params:
         results=out("results"),
-        names=[file for result in RESULTS.values() for file in result.files],
+        files=VERIFIED,
+        config=SETTINGS,
         root=str(ROOT),
     script:
         "../scripts/verify.py"

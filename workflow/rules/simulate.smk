@@ -1,5 +1,12 @@
 # Simulations. They write to raw/, which is not committed.
 
+SWEEP = section("sweep", without=["draws", "shard"])
+REFERENCES = section("sweep", without=["draws", "shard", "batches", "paths"])
+BOXES = section("boxes", without=["shown"])
+FAILING = section("boxes", without=["shown", "benign"])
+EFFICIENCY = section("efficiency", without=["published_paths"])
+EFFICIENCY["smiles"] = [{key: s[key] for key in ("rho", "strikes")} for s in EFFICIENCY["smiles"]]
+
 
 rule time_paths:
     output:
@@ -33,7 +40,7 @@ rule time_estimators:
         runtime=10,
     params:
         function="simulate.extras:efficiency",
-        arguments=seeded(settings=section("efficiency")),
+        arguments=seeded(settings=EFFICIENCY),
         code=code("simulate.extras", *PAPER_ESTIMATORS, "estimators.auto", schemes=["hybrid"]),
     script:
         STEP
@@ -41,9 +48,9 @@ rule time_estimators:
 
 rule simulate_tables:
     output:
-        out("raw/tables/{scheme}_{hurst}.parquet"),
+        out("raw/tables/{scheme}_{hurst}_{steps}.parquet"),
     log:
-        out("logs/simulate_tables/{scheme}_{hurst}.log"),
+        out("logs/simulate_tables/{scheme}_{hurst}_{steps}.log"),
     conda:
         ENVIRONMENT
     threads: 1
@@ -52,9 +59,7 @@ rule simulate_tables:
         runtime=15,
     params:
         function="simulate.volterra:end_moments",
-        arguments=lambda w: seeded(
-            scheme=w.scheme, hurst=float(w.hurst), **section("tables", "grids", "batches", "paths")
-        ),
+        arguments=table_arguments,
         code=lambda w: code("simulate.volterra", schemes=[w.scheme]),
     script:
         STEP
@@ -81,8 +86,6 @@ rule simulate_smiles:
         STEP
 
 
-SWEEP = section("sweep", without=["draws", "shard"])
-BOXES = section("boxes", without=["shown"])
 AUTO = ["estimators.auto"]
 
 # The other simulations differ only in these: the file under raw/, the function, its arguments,
@@ -91,7 +94,7 @@ SIMULATIONS = [
     ("moments", "paths:moments_over_time", {"settings": section("moments")}, "hybrid", []),
     ("paths", "paths:model_paths", {"settings": section("paths")}, "cholesky", []),
     ("boxes", "turbo:boxes", {"settings": BOXES}, "hybrid", []),
-    ("turbo_parts", "turbo:turbo_parts", {"settings": BOXES}, "hybrid", []),
+    ("turbo_parts", "turbo:turbo_parts", {"settings": FAILING}, "hybrid", []),
     ("sample_size", "turbo:sample_size", {"settings": section("sample_size")}, "hybrid", []),
     ("bias", "extras:bias", {"settings": section("bias")}, "hybrid", [*AUTO, *PAPER_ESTIMATORS]),
     ("sweep/{start}-{stop}", "turbo:sweep", {"settings": SWEEP}, "hybrid", []),
@@ -99,7 +102,7 @@ SIMULATIONS = [
     (
         "references/{start}-{stop}",
         "extras:references",
-        {"settings": SWEEP, **section("reference")},
+        {"settings": REFERENCES, **section("reference")},
         "hybrid",
         [*AUTO, "estimators.classic"],
     ),

@@ -3,12 +3,18 @@
 import sys
 from pathlib import Path
 
-from roughvol.study.verify import differences, from_git
+from roughvol.study.verify.runs import compare
 
 SHOWN = 30
-params = snakemake.params
-lines = differences(Path(params.results), params.names, from_git(params.root))
-Path(snakemake.log[0]).write_text("".join(f"{line}\n" for line in lines))
-if lines:
-    sys.exit("\n".join([*lines[:SHOWN], f"{len(lines)} differences, all in {snakemake.log[0]}"]))
-print("The results agree with the committed ones.")
+params, log = snakemake.params, Path(snakemake.log[0])
+sys.stderr = log.open("w", buffering=1)  # So that a traceback reaches the log.
+
+try:
+    found = compare(Path(params.results), Path(params.root), params.files, params.config)
+except ValueError as error:
+    print(error)
+    sys.exit(str(error))
+print(*found.summary, *found.differences, sep="\n", file=sys.stderr)
+print(*found.summary, *found.differences[:SHOWN], sep="\n")
+print(f"Differences: {len(found.differences):,}. The whole list is in {log}.")
+sys.exit(bool(found.differences))

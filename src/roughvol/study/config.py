@@ -13,6 +13,7 @@ from pydantic import (
     model_validator,
 )
 
+from roughvol.grid import steps_for
 from roughvol.limits import MAX_STEPS, require_memory
 from roughvol.model import Model
 from roughvol.schemes import SCHEMES
@@ -24,7 +25,12 @@ def _number(value: Any) -> Any:
     """YAML reads 1e4 as a string, and `--config` gives strings."""
     if isinstance(value, bool):
         raise ValueError("must be a number")
-    return float(value) if isinstance(value, str) and not value.isdigit() else value
+    if not isinstance(value, str) or value.isdigit():
+        return value
+    try:
+        return float(value)
+    except ValueError:
+        raise ValueError("must be a number, written like 10000, 1e4 or 0.25") from None
 
 
 def _distinct(values: list[Any]) -> list[Any]:
@@ -38,8 +44,36 @@ def _factor_fits(steps: int) -> int:
     return steps
 
 
+def _sums_fit(paths: int) -> int:
+    require_memory(2 * paths, f"The sums of {paths:,} paths", "Use fewer paths")
+    return paths
+
+
+def _ordered(ends: tuple[float, float]) -> tuple[float, float]:
+    if ends[0] > ends[1]:
+        raise ValueError("must give its lower end first")
+    return ends
+
+
+def _steps(maturity: float, per_year: int) -> int:
+    if maturity * per_year > MAX_STEPS:
+        raise ValueError(
+            f"maturity times steps_per_year must be at most {MAX_STEPS:,}, got "
+            f"{maturity * per_year:,.0f}. Use fewer steps"
+        )
+    return steps_for(maturity, per_year)
+
+
+def _at_most(section: BaseModel, key: str, bound: str) -> None:
+    if getattr(section, key) > getattr(section, bound):
+        raise ValueError(f"{key} must be at most {bound}, got {getattr(section, key)}")
+
+
+MAX_SHARDS = 10_000  # Snakemake plans every job before it starts one.
+
 T = TypeVar("T")
 Grid = Annotated[list[T], Field(min_length=1), AfterValidator(_distinct)]
+Range = Annotated[tuple[T, T], AfterValidator(_ordered)]
 Real = Annotated[float, BeforeValidator(_number)]
 Positive = Annotated[Real, Field(gt=0)]
 Fraction = Annotated[Real, Field(gt=0, lt=1)]
@@ -48,6 +82,7 @@ Whole = Annotated[int, BeforeValidator(_number), Field(ge=0)]
 Count = Annotated[Whole, Field(ge=1)]
 Several = Annotated[Whole, Field(ge=2)]
 Pairs = Annotated[Whole, Field(ge=4, multiple_of=2)]
+Kept = AfterValidator(_sums_fit)  # For a count of paths that are all held at once.
 Steps = Annotated[Count, Field(le=MAX_STEPS)]
 FactorSteps = Annotated[Steps, AfterValidator(_factor_fits)]
 SchemeName = Annotated[str, AfterValidator(lambda name: choice("scheme", name, SCHEMES))]
@@ -76,6 +111,15 @@ class _Horizon(_Section):
     maturity: Positive
     steps_per_year: Steps
 
+    @property
+    def steps(self) -> int:
+        return _steps(self.maturity, self.steps_per_year)
+
+    @model_validator(mode="after")
+    def _few_enough_steps(self) -> Self:
+        _steps(self.maturity, self.steps_per_year)
+        return self
+
 
 class _Table(_Section):
     steps: FactorSteps
@@ -87,7 +131,14 @@ class _Tables(_Section):
     hursts: Grid[Fraction]
     schemes: Grid[SchemeName]
     batches: Several
-    paths: Several
+    paths: Annotated[Several, Kept]
+
+    @model_validator(mode="after")
+    def _one_table_a_grid(self) -> Self:
+        steps = [grid.steps for grid in self.grids]
+        if len(set(steps)) < len(steps):
+            raise ValueError(f"grids must differ in their steps, got {steps}")
+        return self
 
 
 class _Moments(_Horizon):
@@ -118,14 +169,16 @@ class _Paths(_Horizon):
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
-        floats = 4 * self.paths * self.maturity * self.steps_per_year
+        _at_most(self, "shown", "paths")
+        require_factor(self.steps)
+        floats = 4 * self.paths * (self.steps + 1)
         require_memory(floats, f"paths={self.paths:,}", "Use fewer paths or steps")
         return self
 
 
 class _Calls(_Horizon):
     strikes: Grid[Positive]
-    paths: Several
+    paths: Annotated[Several, Kept]
 
 
 class _Boxes(_Calls):
@@ -134,14 +187,20 @@ class _Boxes(_Calls):
     shown: Several
     batches: Several
 
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        _at_most(self, "shown", "batches")
+        _sums_fit(self.paths * self.batches)
+        return self
+
 
 class _Ranges(_Section):
-    v0: tuple[Positive, Positive]
-    eta: tuple[Positive, Positive]
-    rho: tuple[Rho, Rho]
-    hurst: tuple[Fraction, Fraction]
-    rate: tuple[Real, Real]
-    maturity: tuple[Positive, Positive]
+    v0: Range[Positive]
+    eta: Range[Positive]
+    rho: Range[Rho]
+    hurst: Range[Fraction]
+    rate: Range[Real]
+    maturity: Range[Positive]
 
 
 class _Sweep(_Section):
@@ -154,6 +213,17 @@ class _Sweep(_Section):
     paths: Several
     shard: Count
 
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        _steps(self.ranges.maturity[1], self.steps_per_year)
+        _sums_fit(self.paths * self.batches)
+        if self.draws > MAX_SHARDS * self.shard:
+            raise ValueError(
+                f"draws must fill at most {MAX_SHARDS:,} shards, got {self.draws:,}. "
+                "Use fewer draws or a larger shard"
+            )
+        return self
+
 
 class _SampleSize(_Calls):
     model: _Model
@@ -164,20 +234,26 @@ class _SampleSize(_Calls):
 
 class _Reference(_Section):
     auto_paths: Pairs
-    parity_paths: Pairs
+    parity_paths: Annotated[Pairs, Kept]
 
 
 class _Bias(_Calls):
     model: _Model
     rhos: Grid[Rho]
     batches: Several
-    reference_paths: Pairs
+    reference_paths: Annotated[Pairs, Kept]
 
 
 class _Smile(_Section):
     rho: Rho
     strikes: Grid[Positive]
     published_sd: list[Positive]
+
+    @model_validator(mode="after")
+    def _one_sd_a_strike(self) -> Self:
+        if len(self.published_sd) != len(self.strikes):
+            raise ValueError(f"published_sd needs one value a strike, got {self.published_sd}")
+        return self
 
 
 class _Efficiency(_Section):
@@ -186,7 +262,7 @@ class _Efficiency(_Section):
     steps: Steps
     smiles: Grid[_Smile]
     published_paths: Count
-    paths: Grid[Pairs]
+    paths: Grid[Annotated[Pairs, Kept]]
     batches: Several
 
 

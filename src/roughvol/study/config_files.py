@@ -1,17 +1,34 @@
 """Reading a config file as people save it."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 
+def layered(defaults: str | Path, given: dict[str, Any]) -> dict[str, Any]:
+    """The file `defaults`, under the file that `given` may name as "overlay", under the rest."""
+    config, rest = read_config(defaults), dict(given)
+    if "overlay" in rest:
+        config = _merge(config, read_config(str(rest.pop("overlay"))))
+    return _merge(config, rest)
+
+
+def _merge(lower: Any, upper: Any) -> Any:
+    if not (isinstance(lower, dict) and isinstance(upper, dict)):
+        return upper
+    return lower | {key: _merge(lower.get(key), value) for key, value in upper.items()}
+
+
 def read_config(path: str | Path) -> dict[str, Any]:
     """Parse UTF-8 or UTF-16 YAML. A repeated key, which YAML would let win, is an error."""
-    data = Path(path).read_bytes()
     try:
-        _check_keys(yaml.compose(data, yaml.SafeLoader), "", path)
+        data = Path(path).read_bytes()
+        _check(yaml.compose(data, yaml.SafeLoader), "", path)
         config = yaml.safe_load(data)
+    except OSError as error:
+        raise ValueError(f"Cannot read the config {path}: {error.strerror}.") from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else "?"
         raise ValueError(f"{path}, line {line}: {error.problem}.") from None
@@ -22,10 +39,16 @@ def read_config(path: str | Path) -> dict[str, Any]:
     return config
 
 
-def _check_keys(node: yaml.Node | None, prefix: str, path: str | Path) -> None:
-    if isinstance(node, yaml.SequenceNode):
+def _check(node: yaml.Node | None, prefix: str, path: str | Path) -> None:
+    if isinstance(node, yaml.ScalarNode):
+        if node.tag.endswith(":int") and re.fullmatch(r"[-+]?0[\d_]*[1-7][\d_]*|.*:.*", node.value):
+            raise ValueError(
+                f"Config key '{prefix[:-1]}': YAML does not read {node.value} as a decimal number. "
+                f"Drop the leading 0 or the colon ({path}, line {node.start_mark.line + 1})."
+            )
+    elif isinstance(node, yaml.SequenceNode):
         for index, item in enumerate(node.value):
-            _check_keys(item, f"{prefix}{index}.", path)
+            _check(item, f"{prefix}{index}.", path)
     elif isinstance(node, yaml.MappingNode):
         seen = set()
         for key, value in node.value:
@@ -34,4 +57,4 @@ def _check_keys(node: yaml.Node | None, prefix: str, path: str | Path) -> None:
                 line = key.start_mark.line + 1
                 raise ValueError(f"Config key '{name}' is given twice ({path}, line {line}).")
             seen.add(name)
-            _check_keys(value, f"{name}.", path)
+            _check(value, f"{name}.", path)

@@ -1,12 +1,13 @@
 """One step of the workflow: read tables, call a function of the study, write its results."""
 
-import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
 import pandas as pd
+
+from roughvol.files.atomic import replacing
 
 
 def run_step(
@@ -30,19 +31,13 @@ def _read(paths: str | Sequence[str]) -> pd.DataFrame:
 
 
 def _write(value: Any, path: Path) -> None:
-    """Under another name first, so that a crash or a full disk leaves nothing that looks done."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f"{path.name}.partial")
-    try:
+    with replacing(path) as scratch:
         if isinstance(value, str):
-            partial.write_text(value, encoding="utf-8")
+            scratch.write_text(value, encoding="utf-8")
         elif path.suffix == ".csv":
-            value.to_csv(partial, index=False, float_format="%.10g")
+            value.to_csv(scratch, index=False, float_format="%.10g")
         elif path.suffix == ".parquet":
-            value.to_parquet(partial, index=False, compression="zstd")
+            value.to_parquet(scratch, index=False, compression="zstd")
         else:
-            undated = {"CreationDate": None} if path.suffix == ".pdf" else {}
-            value.savefig(partial, format=path.suffix[1:], dpi=120, metadata=undated)
-        os.replace(partial, path)
-    finally:
-        partial.unlink(missing_ok=True)
+            value.savefig(scratch, metadata={"CreationDate": None} if path.suffix == ".pdf" else {})

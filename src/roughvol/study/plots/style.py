@@ -6,7 +6,8 @@ import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
 
-sns.set_theme("paper", "whitegrid", "colorblind", rc={"grid.color": "0.92", "pdf.fonttype": 42})
+_RC = {"grid.color": "0.92", "pdf.fonttype": 42, "savefig.dpi": 120}
+sns.set_theme("paper", "whitegrid", "colorblind", rc=_RC)
 
 BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, PINK, GREY, _, SKY = sns.color_palette("colorblind")
 _LOOKS = {

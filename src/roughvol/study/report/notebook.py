@@ -8,6 +8,8 @@ from nbclient import NotebookClient
 from nbconvert import HTMLExporter
 from pygments.formatters import HtmlFormatter
 
+from roughvol.files.atomic import replacing
+
 _STYLE = """
 body { font-family: sans-serif; line-height: 1.45; max-width: 56em; margin: 2em auto; }
 .highlight pre { padding: 0.6em; overflow-x: auto; }
@@ -31,4 +33,5 @@ def render(source: str, folder: str, target: str) -> None:
     style = _STYLE + HtmlFormatter().get_style_defs(".highlight")
     head = f'<meta charset="utf-8"><title>{escape(Path(source).stem)}</title><style>{style}</style>'
     page = f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>{body}</body></html>\n'
-    Path(target).write_text(page, encoding="utf-8")
+    with replacing(target) as scratch:
+        scratch.write_text(page, encoding="utf-8")

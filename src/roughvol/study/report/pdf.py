@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 
 import typst
 
+from roughvol.files.atomic import replacing
 from roughvol.study.report.verdicts import FACTOR, LEVEL
 
 
@@ -21,4 +22,5 @@ def typeset(sources: Iterable[str], data: Iterable[str], target: str) -> None:
             sys_inputs={"level": str(LEVEL), "factor": str(FACTOR)},
             timestamp=0,
         )
-    Path(target).write_bytes(document)
+    with replacing(target) as scratch:
+        scratch.write_bytes(document)

@@ -1,0 +1,1 @@
+"""Comparing a run's results with the committed ones."""

@@ -1,0 +1,109 @@
+"""How each table of results/ depends on the seed."""
+
+from typing import Any
+
+from roughvol.schemes import SCHEMES
+from roughvol.study.aggregate.prices import CELL, PARAMETERS
+from roughvol.study.verify.tables import Columns
+
+_CELL_STATISTICS = "mean variance lowest variation variance_factor relative_error".split()
+_SHARES = (
+    "out_of_bounds rising repaired unresolved local_martingale "
+    "no_worse parity_no_worse covered parity_covered references_agree"
+).split()
+_REFERENCES = (
+    "squared_error parity_squared_error reference reference_stderr parity parity_stderr"
+).split()
+_SCORES = "z_theory z_published z_variance_theory z_variance_published".split()
+_SMILE = range(3)
+
+
+def columns_by_file(config: dict[str, Any]) -> dict[str, Columns]:
+    """errata.csv is described as one row, with a column for each quantity."""
+    batches = {name: config[name]["batches"] for name in ("tables", "boxes", "efficiency")}
+    sweep = config["sweep"]
+    # The cells of one draw move together, so a share of cells is as noisy as a share of draws.
+    cells_a_draw = len(sweep["alphas"]) * len(sweep["strikes"])
+    moments = {
+        "mean_abs_error": f"sqrt(variance / {batches['tables']})",
+        "variance": f"variance * sqrt(3 / {batches['tables']})",  # Kurtosis 3.9, less 1.
+    }
+    cell = ["steps", "hurst", "scheme", "q"]
+    return {
+        "tables/moments.csv": Columns(cell, moments),
+        "table_scores.csv": Columns(cell, moments | dict.fromkeys(_SCORES, "1")),
+        # One far path lifts a high moment by many of its standard errors, so they scale with it.
+        "moments_over_time.parquet": Columns(
+            ["sample", "q", "t"], {"moment": "stderr * moment / exact"}
+        ),
+        "runtime.csv": Columns(
+            ["method", "hurst", "steps", "paths"], timings=["threads", "setup_seconds", "seconds"]
+        ),
+        "paths.csv": Columns(
+            ["process", "t"],
+            {"mean": f"std / sqrt({config['paths']['paths']})"},
+            unknown=["std", *(f"path_{i + 1}" for i in range(config["paths"]["shown"]))],
+        ),
+        "boxes.csv": Columns(
+            ["batch", "case", "strike", "estimator"], sampled=["price", "stderr", "replaced"]
+        ),
+        "box_statistics.csv": Columns(
+            ["case", "strike", "estimator"],
+            {"mean": f"std / sqrt({batches['boxes']})", "reduction": "reduction_stderr"}
+            | _shares(["negative_share", "replaced_share"], batches["boxes"]),
+            unknown="median std reduction_stderr reduction_low reduction_high".split(),
+        ),
+        "turbo_failure.parquet": Columns(
+            ["batch", "strike"], sampled=["omega", "seen", "correction"]
+        ),
+        "sweep.parquet": Columns([*CELL, "estimator"], sampled=PARAMETERS + _CELL_STATISTICS),
+        "auto_sweep.parquet": Columns(
+            CELL, sampled=PARAMETERS + _CELL_STATISTICS + _SHARES + _REFERENCES
+        ),
+        "robustness.csv": Columns(
+            ["rho", "estimator"],
+            {"cells": f"sqrt(cells * {cells_a_draw})"}
+            | _shares(_SHARES, f"cells / {cells_a_draw}"),
+            unknown=["median_variance_factor"],
+        ),
+        "sample_size.csv": Columns(
+            ["hurst", "spot", "estimator", "moneyness"],
+            {"price": f"path_std / sqrt({config['sample_size']['paths']})"},
+            unknown=["path_std", "paths_needed"],
+        ),
+        "bias.csv": Columns(
+            ["rho", "strike", "estimator"],
+            {
+                "parity": "parity_stderr",
+                "mean_error": "sqrt(mean_error_stderr**2 + parity_stderr**2)",
+            },
+            unknown=["parity_stderr", "mean_error_stderr", "median_error", "rmse"],
+        ),
+        "efficiency.csv": Columns(
+            ["rho", "estimator", "paths"],
+            {
+                "std_vol_points": f"std_vol_points / sqrt({2 * (batches['efficiency'] - 1)})",
+                "gain": f"gain * sqrt(2 / {batches['efficiency'] - 1})",
+            }
+            | _shares(["missing"], batches["efficiency"]),
+            timings=["seconds"],
+        ),
+        "grid_error.csv": Columns(
+            ["scheme", "steps", "strike"],
+            {"error": "stderr", "implied_vol": "stderr / 100"},
+            unknown=["stderr"],
+        ),
+        "errata.csv": Columns(
+            [],
+            {f"smile_{name}_{i}": "smile_stderr" for name in SCHEMES for i in _SMILE}
+            | _shares(
+                ["factors_negative", "factors_below_one", "prices_not_above_spot"], sweep["draws"]
+            ),
+            unknown=["smile_stderr", *(f"smile_volatility_{i}" for i in _SMILE)],
+        ),
+        "claims.csv": Columns(["id"], unknown=["reproduced", "uncertainty", "verdict"]),
+    }
+
+
+def _shares(names: list[str], trials: int | str) -> dict[str, str]:
+    return {name: f"sqrt({name} * (1 - {name}) / ({trials}))" for name in names}

@@ -1,0 +1,75 @@
+"""The real workflow on a tiny config, in a copy of the project whose path has a space."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+TINY = """
+tables:
+  grids: [{steps: 8, max_q: 2}]
+  hursts: [0.1]
+  schemes: [hybrid, rdonsker]
+  batches: 30
+  paths: 1e2
+paths: {steps_per_year: 10, paths: 20}
+sweep: {draws: 3, shard: 3, steps_per_year: 8, batches: 2, paths: 50}
+"""
+
+
+class Project:
+    def __init__(self, path):
+        self.path = path
+        for name in ("src", "workflow", "config", "paper"):
+            shutil.copytree(ROOT / name, path / name)
+        for name in ("Snakefile", "environment.yml", ".gitignore"):
+            shutil.copy(ROOT / name, path)
+        (path / "tiny.yaml").write_text(TINY)
+
+    def __truediv__(self, name):
+        return self.path / name
+
+    def invocation(self, *arguments, configfile="tiny.yaml"):
+        command = [sys.executable, "-m", "snakemake", "-c1", *arguments]
+        return {
+            "args": [*command, "--configfile", configfile] if configfile else command,
+            "cwd": self.path,
+            "env": os.environ | {"PYTHONPATH": str(self / "src")},
+            "text": True,
+        }
+
+    def snakemake(self, *arguments, succeeds=True, configfile="tiny.yaml", **options):
+        call = self.invocation(*arguments, configfile=configfile)
+        done = subprocess.run(**call, capture_output=True, **options)
+        assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
+        return done.stdout + done.stderr
+
+    def planned(self, *arguments):
+        """The first output of each job that a run would start."""
+        plan = self.snakemake("-n", *arguments)
+        return set(re.findall(r"^ +output: ([^,\s]+)", plan, re.MULTILINE))
+
+    def edit(self, name, old, new):
+        text = (self / name).read_text()
+        assert old in text
+        (self / name).write_text(text.replace(old, new))
+
+    def commit(self):
+        def git(*arguments):
+            return subprocess.check_output(["git", *arguments], cwd=self.path, text=True)
+
+        git("init", "--quiet")
+        git("add", "--all")
+        author = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
+        git(*author, "-c", "commit.gpgsign=false", "commit", "--quiet", "--message", "Results")
+        return git("rev-parse", "HEAD").strip()
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Project(tmp_path / "my project")

@@ -1,0 +1,74 @@
+"""What the workflow runs, what it leaves alone, and what cannot change a result."""
+
+import os
+import shutil
+import time
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+ROOT = Path(__file__).parents[1]
+TARGETS = "table1", "fig03"
+TABLE = {"results/tables/moments.csv", "results/tables/table1.tex"}
+
+
+@pytest.mark.parametrize("age", [-1e6, 1e6])
+def test_a_fresh_clone_redoes_every_committed_output(project, age):
+    for name in ("results", "figures"):
+        shutil.copytree(ROOT / name, project / name)
+    committed = [*project.path.glob("results/**/*.*"), *project.path.glob("figures/*")]
+    committed.append(project / "paper/report.pdf")
+    for path in committed:
+        os.utime(path, (time.time() + age,) * 2)
+    plan = project.snakemake("-n", configfile=None)
+    outputs = " ".join(line for line in plan.splitlines() if line.startswith("    output: "))
+    names = [path.relative_to(project.path).as_posix() for path in committed]
+    assert len(names) > 50
+    assert [name for name in names if name not in outputs] == []
+
+
+def test_a_run_recomputes_and_then_reruns_only_what_an_edit_touches(project):
+    (project / "results/tables").mkdir(parents=True)
+    for name in ("moments.csv", "table1.tex", "table1.md"):
+        (project / "results/tables" / name).write_text("committed")
+
+    project.snakemake(*TARGETS)
+    assert len(pd.read_csv(project / "results/tables/moments.csv")) == 6
+    project.edit("src/roughvol/schemes/hybrid.py", "\nimport ", "\n# A comment.\nimport ")
+    assert project.planned(*TARGETS) == set()
+
+    grids = "tables={grids: [{steps: 8, max_q: 2}, {steps: 9, max_q: 2}]}"
+    assert project.planned(*TARGETS, "--config", grids) == TABLE | {
+        "raw/tables/hybrid_0.1_9.parquet",
+        "raw/tables/rdonsker_0.1_9.parquet",
+    }
+    assert project.planned(*TARGETS, "--config", "paths={model: {eta: 1}}") == {
+        "raw/paths.parquet",
+        "results/paths.csv",
+        "figures/fig03_paths.pdf",
+    }
+
+    for name in ("study/plots/paths.py", "schemes/rdonsker.py", "estimators/turbo.py"):
+        with (project / "src/roughvol" / name).open("a") as file:
+            file.write("EDITED = 1\n")
+    assert project.planned(*TARGETS) == TABLE | {
+        "figures/fig03_paths.pdf",
+        "raw/tables/rdonsker_0.1_8.parquet",
+    }
+
+
+def test_shards_cores_and_other_cells_change_no_result(project):
+    targets = "results/sweep.parquet", "results/tables/moments.csv"
+    project.snakemake(*targets, "-d", "another folder")
+    changes = "sweep={shard: 2}", "tables={hursts: [0.3, 0.1], schemes: [rdonsker, hybrid]}"
+    project.snakemake(*reversed(targets), "-c2", "--config", *changes)
+
+    assert len(list(project.path.glob("raw/sweep/*"))) == 2
+    first, second = (folder / targets[0] for folder in (project / "another folder", project))
+    assert first.read_bytes() == second.read_bytes()
+    few, more = (
+        set((folder / targets[1]).read_text().splitlines())
+        for folder in (project / "another folder", project)
+    )
+    assert few < more
