@@ -8,7 +8,7 @@ import pandas as pd
 
 from roughvol import parallel
 from roughvol.engine.sampler import Sampler, get_sampler
-from roughvol.engine.streams import Streams, normals
+from roughvol.engine.streams import Streams, normals, padded
 from roughvol.schemes import SCHEMES
 from roughvol.schemes.base import Scheme, fast_length
 from roughvol.study.simulate.seeds import Settings, cell_rng
@@ -79,8 +79,11 @@ def _batched(sampler: Sampler, streams: Streams, hurst: float, span: slice) -> N
 def _looped(sampler: Sampler, streams: Streams, hurst: float, span: slice) -> None:
     steps, size = sampler.map.steps, fast_length(sampler.map.steps)
     spectrum = np.fft.rfft(sampler.map.weights, size)
-    drawn = normals(streams.seeds(span), sampler.map.sources, steps)
-    z, y = drawn[0].T.copy(), sampler.map.remainder(drawn).T.copy()
-    for path in range(span.stop - span.start):
-        y[path] += np.fft.irfft(np.fft.rfft(z[path], size) * spectrum, size)[:steps]
-    y /= steps**hurst
+    seeds = streams.seeds(span)
+    # Few enough paths for their normals to stay in the cache, or transposing them would be timed.
+    for part in parallel.spans(span.stop - span.start, padded(2**17 // steps + 1)):
+        drawn = normals(seeds[part.start : padded(part.stop)], sampler.map.sources, steps)
+        z, y = drawn[0].T.copy(), sampler.map.remainder(drawn).T.copy()
+        for path in range(part.stop - part.start):
+            y[path] += np.fft.irfft(np.fft.rfft(z[path], size) * spectrum, size)[:steps]
+        y /= steps**hurst
