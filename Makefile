@@ -1,7 +1,8 @@
-# make         set up .venv and reproduce the paper
-# make smoke   the same rules at small sizes, into build/smoke
-# make test    linters, types, tests and the smoke run
-# make bench   the benchmarks
+# make              set up .venv and reproduce the paper
+# make smoke        the same rules at small sizes, into build/smoke
+# make test         linters, types, tests and the smoke run
+# make wheel-test   a wheel and a git URL, each installed into an empty environment
+# make bench        the benchmarks
 
 PYTHON ?= python3
 CORES ?= all
@@ -10,7 +11,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: all install smoke test lint pytest bench
+.PHONY: all install smoke test lint pytest wheel-test bench
 .NOTPARALLEL:
 
 all: $(INSTALLED)
@@ -32,6 +33,9 @@ lint: $(INSTALLED)
 
 pytest: $(INSTALLED)
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+wheel-test:
+	PYTHON=$(PYTHON) tests/install.sh
 
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/run.py

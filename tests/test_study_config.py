@@ -40,6 +40,7 @@ def test_spellings_and_encodings_change_nothing(load, encoding, number):
         ("rho: -0.05", "rho: -5", r"'boxes.failing': rho must be a number in \[-1, 1\]"),
         ("10000\n  shown: 5", "1e10\n  shown: 5", "'paths'.*GB of memory.*fewer paths"),
         ("seed: 2022", "seed: [", "line"),
+        ("  draws: 500", "\tdraws: 500", "line.*spaces, not tabs"),
         ("seed: 2022", "seed: 010", "'seed'.*leading 0"),
         ("draws: 500", "draws: 1,000", "'sweep.draws': must be a number, written like"),
         ("draws: 500", "draws: 1e9", "'sweep'.*larger shard"),

@@ -7,11 +7,14 @@ from typing import Any
 import yaml
 
 
-def layered(defaults: str | Path, given: dict[str, Any]) -> dict[str, Any]:
-    """The file `defaults`, under the file that `given` may name as "overlay", under the rest."""
+def layered(defaults: str | Path, given: dict[str, Any], folder: str = ".") -> dict[str, Any]:
+    """The file `defaults`, under the file that `given` may name as "overlay", under the rest.
+
+    The overlay's path starts from `folder`.
+    """
     config, rest = read_config(defaults), dict(given)
     if "overlay" in rest:
-        config = _merge(config, read_config(str(rest.pop("overlay"))))
+        config = _merge(config, read_config(Path(folder, str(rest.pop("overlay")))))
     return _merge(config, rest)
 
 
@@ -31,7 +34,8 @@ def read_config(path: str | Path) -> dict[str, Any]:
         raise ValueError(f"Cannot read the config {path}: {error.strerror}.") from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else "?"
-        raise ValueError(f"{path}, line {line}: {error.problem}.") from None
+        hint = " Indent with spaces, not tabs." if r"'\t'" in str(error.problem) else ""
+        raise ValueError(f"{path}, line {line}: {error.problem}.{hint}") from None
     except yaml.YAMLError:
         raise ValueError(f"{path} is not UTF-8 or UTF-16 text. Save it as UTF-8.") from None
     if not isinstance(config, dict):
