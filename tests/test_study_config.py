@@ -68,5 +68,5 @@ def test_an_overlay_lies_between_the_defaults_and_the_command_line(tmp_path):
     tables = config["tables"]
     assert (config["seed"], tables["hursts"], tables["batches"]) == (1, [0.3], 7)
     assert tables["paths"] == 10_000
-    with pytest.raises(ValueError, match="Cannot read the config nowhere.yaml"):
+    with pytest.raises(ValueError, match="Cannot read the config .*nowhere.yaml"):
         layered(DEFAULTS, {"overlay": "nowhere.yaml"})

@@ -80,5 +80,5 @@ def test_a_bad_config_stops_the_run_with_one_line(project, text, message):
 def test_a_config_saved_on_windows_is_read(project, encoding, option, value):
     text = "outdir: résultats\r\nsweep: {draws: 1e4, shard: 6_000}\r\n"
     (project / "mine.yaml").write_bytes(text.encode(encoding))
-    plan = project.snakemake("-n", "fig06", "-d", "elsewhere", option, value, configfile=None)
+    plan = project.snakemake("-n", "fig06", option, value, configfile=None)
     assert "résultats/raw/sweep/6000-10000.parquet" in plan

@@ -22,7 +22,7 @@ if shlex.quote(sys.executable) != sys.executable:
 try:
     for path in workflow.config_settings.configfiles:
         read_config(path)
-    SETTINGS = resolve(layered(ROOT / "config/config.yaml", config, workflow.workdir_init))
+    SETTINGS = resolve(layered(ROOT / "config/config.yaml", config))
 except ValueError as error:
     print(error, file=sys.stderr)
     sys.exit(2)

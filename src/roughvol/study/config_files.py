@@ -7,14 +7,11 @@ from typing import Any
 import yaml
 
 
-def layered(defaults: str | Path, given: dict[str, Any], folder: str = ".") -> dict[str, Any]:
-    """The file `defaults`, under the file that `given` may name as "overlay", under the rest.
-
-    The overlay's path starts from `folder`.
-    """
+def layered(defaults: str | Path, given: dict[str, Any]) -> dict[str, Any]:
+    """The file `defaults`, under the file that `given` may name as "overlay", under the rest."""
     config, rest = read_config(defaults), dict(given)
     if "overlay" in rest:
-        config = _merge(config, read_config(Path(folder, str(rest.pop("overlay")))))
+        config = _merge(config, read_config(Path(str(rest.pop("overlay"))).absolute()))
     return _merge(config, rest)
 
 
