@@ -33,6 +33,6 @@ covariances are exact, at $H = #evidence("hurst")$ and on #whole(evidence("steps
     ),
   ),
 )[
-  Implied volatilities, in percent, of the skewed smile of [4] on #whole(evidence("smile_steps")) steps. The
+  Implied volatilities, in percent, of the skewed smile in Table 2 of [4], on #whole(evidence("smile_steps")) steps. The
   schemes' standard errors are at most #e("smile_stderr"). Compare each row with the first.
 ]

@@ -28,7 +28,7 @@
 #heading(numbering: none)[References]
 #set enum(numbering: "[1]")
 + J. Matas and J. Pospíšil (2022). _On simulation of rough Volterra stochastic volatility models._ arXiv:2108.01999.
-+ M. Bennedsen, A. Lunde and M. S. Pakkanen (2017). The hybrid scheme, as cited in [1].
-+ B. Horvath, A. Jacquier and A. Muguruza (2017). The rDonsker scheme, as cited in [1].
-+ R. McCrickerd and M. S. Pakkanen (2018). The turbo estimator, and the smiles of its Table 2. arXiv:1708.02563.
-+ P. Gassiat. _On the martingale property in the rough Bergomi model._
++ M. Bennedsen, A. Lunde and M. S. Pakkanen (2017). _Hybrid scheme for Brownian semistationary processes._ arXiv:1507.03004.
++ B. Horvath, A. Jacquier and A. Muguruza (2017). _Functional central limit theorems for rough volatility._ arXiv:1711.03078.
++ R. McCrickerd and M. S. Pakkanen (2018). _Turbocharging Monte Carlo pricing for the rough Bergomi model._ arXiv:1708.02563.
++ P. Gassiat (2019). _On the martingale property in the rough Bergomi model._ arXiv:1811.10935.
