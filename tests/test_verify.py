@@ -75,6 +75,15 @@ def test_what_no_seed_can_change_is_held_to_rounding(run):
     ]
 
 
+def test_auto_may_round_by_a_sliver_of_its_noise_and_no_more(run):
+    name = "auto_sweep.parquet"
+    stderr = np.sqrt(pd.read_parquet(run / name).loc[5, "variance"] / CONFIG["sweep"]["batches"])
+    change(run / name, "mean", lambda mean: mean + stderr / 100, rows=5)
+    assert verify(run, name) == []
+    change(run / name, "mean", lambda mean: mean + stderr / 5, rows=5)
+    assert len(verify(run, name)) == 1
+
+
 def test_another_sweep_is_compared_by_its_distributions(run):
     sweep = pd.read_parquet(run / "sweep.parquet")
     change(

@@ -58,13 +58,19 @@ def columns_by_file(config: dict[str, Any]) -> dict[str, Columns]:
         ),
         "sweep.parquet": Columns([*CELL, "estimator"], sampled=PARAMETERS + _CELL_STATISTICS),
         "auto_sweep.parquet": Columns(
-            CELL, sampled=PARAMETERS + _CELL_STATISTICS + _SHARES + _REFERENCES
+            CELL,
+            sampled=PARAMETERS + _CELL_STATISTICS + _SHARES + _REFERENCES,
+            rounding=_rounding_of_auto(sweep["batches"]),
         ),
         "robustness.csv": Columns(
             ["rho", "estimator"],
             {"cells": f"sqrt(cells * {cells_a_draw})"}
             | _shares(_SHARES, f"cells / {cells_a_draw}"),
             unknown=["median_variance_factor"],
+            # Rounding decides ties, such as whether a turbo interval of no width covers. The
+            # shares are held to the tenth of a percent at which they are quoted.
+            rounding=dict.fromkeys(_SHARES, "0.0005")
+            | {"median_variance_factor": "median_variance_factor / 100"},
         ),
         "sample_size.csv": Columns(
             ["hurst", "spot", "estimator", "moneyness"],
@@ -103,6 +109,24 @@ def columns_by_file(config: dict[str, Any]) -> dict[str, Columns]:
         ),
         "claims.csv": Columns(["id"], unknown=["reproduced", "uncertainty", "verdict"]),
     }
+
+
+def _rounding_of_auto(batches: int) -> dict[str, str]:
+    """A twentieth of each number's own standard error.
+
+    On extreme draws the controls of `auto` all but coincide, and only its ridge of 1e-13 bounds the
+    regression. The last bit of a sum then moves a price by up to a hundredth of its standard error.
+    """
+    of_a_variance = (2 / (batches - 1)) ** 0.5
+    spreads = "variance variation variance_factor squared_error parity_squared_error".split()
+    stderr = {name: f"abs({name}) * {of_a_variance}" for name in [*spreads, "reference_stderr"]} | {
+        "mean": f"sqrt(variance / {batches})",
+        "lowest": "sqrt(variance)",
+        "relative_error": f"abs(variation) * (1 + relative_error) / sqrt({batches})",
+        "reference": "reference_stderr",
+    }
+    one_batch = dict.fromkeys(["covered", "parity_covered"], f"1 / {batches}")
+    return {name: f"{formula} / 20" for name, formula in stderr.items()} | one_batch
 
 
 def _shares(names: list[str], trials: int | str) -> dict[str, str]:

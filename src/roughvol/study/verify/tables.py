@@ -22,6 +22,7 @@ class Columns:
     sampled: Sequence[str] = ()  # Independent draws from one law, along the first key.
     unknown: Sequence[str] = ()  # Their noise has no usable bound.
     timings: Sequence[str] = ()  # Never compared.
+    rounding: Mapping[str, str] = field(default_factory=dict)  # Where it exceeds RELATIVE.
 
 
 def differences(
@@ -36,7 +37,8 @@ def differences(
         return
     for name in ours.columns.difference(columns.timings, sort=False):
         if same_seed or name not in (*columns.stderr, *columns.sampled, *columns.unknown):
-            yield from _numbers(ours, theirs, name, columns.keys, 0)
+            rounding = theirs.eval(columns.rounding[name]) if name in columns.rounding else 0
+            yield from _numbers(ours, theirs, name, columns.keys, rounding)
         elif name in columns.stderr:
             noise = np.hypot(*(_floats(t).eval(columns.stderr[name]) for t in (ours, theirs)))
             yield from _numbers(ours, theirs, name, columns.keys, STANDARD_ERRORS * noise)
