@@ -18,6 +18,11 @@ if shlex.quote(sys.executable) != sys.executable:
     folder, sys.executable = os.path.split(sys.executable)
     shell.prefix(f"set -euo pipefail; PATH={shlex.quote(folder)}:$PATH; ")
 
+# Jobs make and drop the same arrays thousands of times. Unless glibc keeps what they free, page
+# faults take a fifth of Figure 2's time. Other C libraries ignore these.
+for name, size in {"MMAP_THRESHOLD": 2**26, "TRIM_THRESHOLD": 2**30, "TOP_PAD": 2**26}.items():
+    os.environ.setdefault(f"MALLOC_{name}_", str(size))
+
 # Not `configfile:`, which lets a repeated key pass and reads only UTF-8.
 try:
     for path in workflow.config_settings.configfiles:
