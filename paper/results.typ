@@ -54,7 +54,7 @@ Its cost for each path grows with the square of the steps, so a break-even in pa
 
 #plot("2", "fig02_runtime", width: 92%)[
   Seconds to make whole paths of $Y$, set-up included. Top: the batched methods. Below: cuts at fixed numbers of paths, with
-  the looped methods too. Compare the slopes: Cholesky's is the steepest.
+  the looped methods too. The methods take turns, so a drift in the machine's speed meets all alike. Compare the slopes: Cholesky's is the steepest.
 ]
 
 == Paths and prices

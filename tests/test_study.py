@@ -1,6 +1,7 @@
 """The study's own logic: seeds, aggregates, the comparison of runs, and the committed tables."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pytest
 from roughvol.study.aggregate import extras, prices, tables
 from roughvol.study.config import resolve
 from roughvol.study.config_files import read_config
-from roughvol.study.simulate import turbo, volterra
+from roughvol.study.simulate import runtime, turbo, volterra
 from roughvol.study.steps import run_step
 
 ROOT = Path(__file__).parents[1]
@@ -54,6 +55,30 @@ def test_the_sweep_does_not_depend_on_its_shards():
     parts = pd.concat([turbo.sweep(1, settings, [0, 1]), turbo.sweep(1, settings, [1, 3])])
     pd.testing.assert_frame_equal(turbo.sweep(1, settings, [0, 3]), parts, check_exact=True)
     assert parts.rho.nunique() == 3
+
+
+def test_timed_methods_take_turns_and_each_clock_counts_its_own_paths(monkeypatch):
+    clock, turns = [0], []
+
+    def maker(name, seconds_a_path):
+        def make(sampler, streams, hurst, span):
+            clock[0] += seconds_a_path * (span.stop - span.start)
+            turns.append(name)
+
+        return make
+
+    monkeypatch.setattr(runtime, "time", SimpleNamespace(perf_counter=lambda: clock[0]))
+    monkeypatch.setattr(runtime, "_batched", maker("batched", 1))
+    monkeypatch.setattr(runtime, "_looped", maker("looped", 3))
+    monkeypatch.setattr(runtime, "TURN", 40)
+    table = runtime.runtimes(1, ["hybrid", "hybrid-looped"], 0.1, [16], [100, 10], threads=1)
+    assert table[["paths", "seconds"]].values.tolist() == [
+        [10, 10],
+        [10, 30],
+        [100, 100],
+        [100, 300],
+    ]
+    assert turns == ["batched", "looped"] * 5
 
 
 def batches(estimator, values, **more):

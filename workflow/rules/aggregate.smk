@@ -1,7 +1,6 @@
 # From raw/ to results/: the numbers behind each table and figure.
 
 Result = namedtuple("Result", "files function inputs arguments", defaults=[{}])
-METHODS = ["cholesky", "hybrid", "rdonsker", "hybrid-looped", "rdonsker-looped"]
 
 RESULTS = {
     "tables": Result(
@@ -23,7 +22,7 @@ RESULTS = {
     "runtime": Result(
         ["runtime.csv"],
         "prices:gather",
-        {"raw": expand(out("raw/runtime/{method}.parquet"), method=METHODS)},
+        {"raw": expand(out("raw/runtime/{hurst}.parquet"), hurst=SETTINGS["runtime"]["hursts"])},
     ),
     "paths": Result(["paths.csv"], "prices:gather", {"raw": out("raw/paths.parquet")}),
     "boxes": Result(

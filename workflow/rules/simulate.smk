@@ -1,5 +1,6 @@
 # Simulations. They write to raw/, which is not committed.
 
+METHODS = ["cholesky", "hybrid", "rdonsker", "hybrid-looped", "rdonsker-looped"]
 SWEEP = section("sweep", without=["draws", "shard"])
 REFERENCES = section("sweep", without=["draws", "shard", "batches", "paths"])
 BOXES = section("boxes", without=["shown"])
@@ -10,9 +11,9 @@ EFFICIENCY["smiles"] = [{key: s[key] for key in ("rho", "strikes")} for s in EFF
 
 rule time_paths:
     output:
-        out("raw/runtime/{method}.parquet"),
+        out("raw/runtime/{hurst}.parquet"),
     log:
-        out("logs/time_paths/{method}.log"),
+        out("logs/time_paths/{hurst}.log"),
     conda:
         ENVIRONMENT
     threads: workflow.cores  # All of them, so that no other job runs beside it.
@@ -20,9 +21,13 @@ rule time_paths:
         mem_mb=3000,
         runtime=30,
     params:
-        function="simulate.volterra:runtimes",
-        arguments=lambda w: seeded(method=w.method, **section("runtime", without=["cuts"])),
-        code=lambda w: code("simulate.volterra", schemes=[w.method.removesuffix("-looped")]),
+        function="simulate.runtime:runtimes",
+        arguments=lambda w: seeded(
+            methods=METHODS,
+            hurst=float(w.hurst),
+            **section("runtime", "steps", "paths", "threads"),
+        ),
+        code=code("simulate.runtime", schemes=[name.removesuffix("-looped") for name in METHODS]),
     script:
         STEP
 

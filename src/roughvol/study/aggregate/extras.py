@@ -37,9 +37,7 @@ def auto_sweep(
     keys = [*CELL, "estimator"]
     scores = scores.groupby([batches[key] for key in keys]).mean().reset_index()
     cells = cell_statistics(batches).merge(scores, on=keys).merge(references, on=CELL)
-    base = cells[CELL].join(
-        cells[cells["estimator"] == "standard"].set_index(CELL), on=CELL, rsuffix="_"
-    )
+    base = cells[CELL].join(cells[cells["estimator"] == "standard"].set_index(CELL), on=CELL)
     cells["no_worse"] = cells["squared_error"] <= base["squared_error"]
     cells["parity_no_worse"] = cells["parity_squared_error"] <= base["parity_squared_error"]
     gap = (cells["reference"] - cells["parity"]).abs()
