@@ -37,7 +37,7 @@ def pricing(grid_error: pd.DataFrame) -> Findings:
     worst = ", ".join(
         f"{name} {e:.2f}" for name, e in error.groupby(finest["scheme"]).max().items()
     )
-    text = f"schemes within {SMILE_TOLERANCE} volatility points; worst errors: {worst}"
+    text = f"schemes within {SMILE_TOLERANCE} volatility points plus noise; worst errors: {worst}"
     noise = f"standard error up to {finest['stderr'].max():.2g}"
     yield "equal-pricing", count(close.groupby(finest["scheme"]).all(), text, noise)
 
