@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 from roughvol.cli.console import say
-from roughvol.files.dates import ORDERS
 from roughvol.files.models import load_fit
 from roughvol.forwards import ForwardCurve
 from roughvol.model import Model
@@ -87,17 +86,3 @@ def simulation_from(args: argparse.Namespace) -> dict[str, Any]:
         seed = secrets.randbits(32)
         say(f"--seed {seed} repeats this run")
     return {"rng": seed} | {n: getattr(args, n) for n in ("paths", "steps", "scheme", "threads")}
-
-
-def add_reading(parser: argparse.ArgumentParser) -> Any:
-    group = parser.add_argument_group("reading the file")
-    group.add_argument("--date", metavar="YYYY-MM-DD", help="the valuation date, for expiries")
-    group.add_argument("--date-order", choices=ORDERS, help="how to read 03/04/2027")
-    group.add_argument("--decimal", choices=("point", "comma"), help="how to read 1,250")
-    group.add_argument("--encoding", metavar="NAME", help="such as cp1250 (default: detected)")
-    group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
-    return group
-
-
-def reading_from(args: argparse.Namespace) -> dict[str, Any]:
-    return {n: getattr(args, n) for n in ("date", "date_order", "decimal", "encoding", "sheet")}

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from roughvol.calibration.defaults import MIN_DELTA, SMOOTHING
-from roughvol.cli import arguments, console, plots
+from roughvol.cli import arguments, console, plots, reading
 
 SUMMARY = "fit H, eta, rho and the forward variance curve to an option chain"
 DETAILS = """\
@@ -40,7 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
             flag, type=float, default=default, metavar="X", help=f"{text} (default: {default:g})"
         )
     arguments.add_simulation(parser, None)
-    group = arguments.add_reading(parser)
+    group = reading.add_reading(parser)
     group.add_argument("--quoted", choices=("prices", "vols"), help="what bid and ask are")
     group.add_argument("--vol-unit", choices=("decimal", "percent"), help="0.2 or 20 for 20%%")
     group.add_argument(
@@ -64,7 +64,7 @@ def run(args: argparse.Namespace) -> None:
         console.output(args.residuals, args.file) as residuals,
     ):
         layout = {"rate": args.rate, "quoted": args.quoted, "vol_unit": args.vol_unit}
-        quotes = read_chain(args.file, **layout, **arguments.reading_from(args))
+        quotes = read_chain(args.file, **layout, **reading.reading_from(args))
         with console.progress_bar(None, "pricings of the chain") as bar:
             fit = calibrate(
                 quotes,

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from roughvol.cli import arguments, console
+from roughvol.cli import arguments, console, reading
 from roughvol.estimators import ESTIMATORS
 from roughvol.pricing import DEFAULT_PATHS
 from roughvol.surfaces import price_options
@@ -27,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     arguments.add_model(parser)
     group = arguments.add_simulation(parser, DEFAULT_PATHS)
     group.add_argument("--estimator", choices=ESTIMATORS, default="auto", help="(default: auto)")
-    arguments.add_reading(parser)
+    reading.add_reading(parser)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> None:
     if args.out and args.out.suffix.lower() in (".xlsx", ".xls", ".parquet", ".json"):
         raise ValueError(f"--out is written as CSV, so it cannot end in {args.out.suffix}")
     with console.output(args.out, args.file, args.model) as scratch:
-        options = read_options(args.file, **arguments.reading_from(args))
+        options = read_options(args.file, **reading.reading_from(args))
         if not 1 / _FAR < (strike := options["strike"].median()) / model.spot < _FAR:
             console.say(f"warning: strikes lie around {strike:g}, but --spot is {model.spot:g}")
         with console.progress_bar(len(options), "options") as bar:
