@@ -34,7 +34,7 @@ def test_model(name, value):
     model=[None],
     strikes=[[], [1, -1], [np.nan], [[1.0]], "atm"],
     maturity=[0, np.inf],
-    kind=["Call", ["call", "put"]],
+    kind=["straddle", ["call", "put"]],
     steps=[0, 2.5, 10**7],
     paths=[1, "1000"],
     scheme=["euler"],

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import erfcx, ndtr, ndtri
 
-from roughvol.validation import Array, choice, positive_vector
+from roughvol.validation import Array, kind_names, positive_vector
 
 KINDS = ("call", "put", "otm")
 _ROUNDING = 4 * np.finfo(float).eps
@@ -21,9 +21,7 @@ class ImpliedVol(NamedTuple):
 
 def payoff_signs(kind: ArrayLike, forward: ArrayLike, strike: ArrayLike) -> Array:
     """+1 for a call and -1 for a put. "otm" is a call from the forward up, and a put below."""
-    kinds = np.asarray(kind, dtype=object)
-    for name in dict.fromkeys(kinds.flat):
-        choice("kind", name, KINDS)
+    kinds = kind_names(kind, KINDS)
     otm_call = (kinds == "otm") & np.greater_equal(strike, forward)
     return np.where((kinds == "call") | otm_call, 1.0, -1.0)
 

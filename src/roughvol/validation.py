@@ -1,6 +1,7 @@
 """Checks of arguments. Each failure names the argument, its value and what is allowed."""
 
 import math
+import unicodedata
 from collections.abc import Collection
 from numbers import Real
 from typing import Any, TypeAlias
@@ -9,6 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float64]
+
+_SPELLINGS = {"call": "call calls c ce 1 +1 1.0", "put": "put puts p pe -1 -1.0", "otm": "otm"}
+_KINDS = {word: kind for kind, words in _SPELLINGS.items() for word in words.split()}
 
 
 def real(
@@ -49,6 +53,22 @@ def choice(name: str, value: Any, allowed: Collection[str]) -> str:
     if not isinstance(value, str) or value not in allowed:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, got {value!r}")
     return value
+
+
+def kind_name(value: Any) -> str | None:
+    """Return "call", "put" or "otm" for any spelling of it, in a file or in Python.
+
+    >>> [kind_name(value) for value in ("Call", " P ", "CE", -1, "straddle")]
+    ['call', 'put', 'call', 'put', None]
+    """
+    return _KINDS.get(unicodedata.normalize("NFKC", str(value)).casefold().strip().rstrip("."))
+
+
+def kind_names(kind: Any, allowed: Collection[str]) -> np.ndarray:
+    """Return `kind` as an array of the `allowed` names, however it spells them."""
+    kinds = np.asarray(kind, dtype=object)
+    names = {k: choice("kind", kind_name(k) or k, allowed) for k in dict.fromkeys(kinds.flat)}
+    return np.array([names[k] for k in kinds.flat], dtype=object).reshape(kinds.shape)
 
 
 def one_kind_each(kind: Any, strikes: int) -> np.ndarray:

@@ -11,27 +11,29 @@ from roughvol import parallel
 from roughvol.calibration import defaults
 from roughvol.calibration.parameters import Parameters
 from roughvol.calibration.result import Calibration
-from roughvol.calibration.screening import screen
+from roughvol.calibration.screening import require_usable, screen
 from roughvol.calibration.smiles import Expiry, Smiles
 from roughvol.calibration.solver import Objective, solve
 from roughvol.engine.streams import Rng
 from roughvol.forwards import ForwardCurve
 from roughvol.model import Model
 from roughvol.pricing import price
+from roughvol.quotes.market import Market
 from roughvol.schemes import get_scheme
 from roughvol.schemes.base import Scheme
 from roughvol.validation import count, flag, real
 
 # No quote counts as tighter than this, or the model's own misfit at a few would decide the fit.
 MIN_TOLERANCE = 0.005
-MAX_EXPIRIES = 500
-MAX_MEDIAN_VOL = 3.0
 _CHEAP_STEPS, _CHEAP_PATHS, _CHEAP_STRIKES = 64, 2048, 12
 
 
 def calibrate(
     quotes: pd.DataFrame,
     *,
+    spot: float | None = None,
+    rate: float | None = None,
+    dividend: float | None = None,
     start: Mapping[str, Any] | None = None,
     fixed: Mapping[str, Any] | None = None,
     fit_alpha: bool = False,
@@ -50,7 +52,10 @@ def calibrate(
     ----------
     quotes : a table such as `read_chain` returns
         Volatilities, as maturity, strike, forward, bid_vol and ask_vol (0.2 is 20%), or prices,
-        as maturity, strike, kind, bid and ask.
+        as maturity, strike, kind, bid and ask. One mid_vol or mid may replace a bid and an ask,
+        and log_moneyness, log(strike / forward), the strike.
+    spot, rate, dividend : give the forwards that neither a column nor put-call parity gives
+        `rate` also sets the discount factors.
     start, fixed : values for any of "hurst", "eta", "rho", "alpha" and "v0"
         The search begins at `start`, and does not move what is `fixed`.
     fit_alpha : whether to fit alpha, which is otherwise 1 or its value in `fixed`
@@ -64,12 +69,12 @@ def calibrate(
     min_delta = real("min_delta", min_delta, 0, 0.5, "[)")
     smoothing = real("smoothing", smoothing, 0, ends="[)")
     scheme, threads = get_scheme(scheme), parallel.thread_count(threads)
-    table = screen(quotes, min_delta)
+    table = screen(quotes, min_delta, Market.checked(spot, rate, dividend))
+    require_usable(table)
     rows = np.flatnonzero(table["reason"] == "")
     moneyness = (table["strike"] / table["forward"]).to_numpy(float, na_value=np.nan)
     rows = rows[np.lexsort((moneyness[rows], table["maturity"].iloc[rows].to_numpy(float)))]
     used = table.iloc[rows].assign(moneyness=moneyness[rows])
-    _require_fit(table, used)
 
     groups = used.groupby("maturity")
     expiries = [
@@ -123,6 +128,7 @@ def calibrate(
             "min_delta": min_delta,
             "smoothing": smoothing,
         },
+        notes=tuple(table.attrs["notes"]),
     )
 
 
@@ -133,26 +139,6 @@ def _generator(rng: Rng) -> np.random.Generator:
         raise ValueError(
             f"rng must be None, an int from 0 up, a SeedSequence or a Generator, got {rng!r}"
         ) from None
-
-
-def _require_fit(table: pd.DataFrame, used: pd.DataFrame) -> None:
-    if used.empty:
-        counts = table["reason"].value_counts()
-        reasons = ", ".join(f"{reason}: {number:,}" for reason, number in counts.items())
-        hint = ". Parity needs a call and a put at two strikes of an expiry, or at one with a rate"
-        raise ValueError(
-            f"no quote can be used ({reasons or 'there are none'}){hint * ('no-parity' in counts)}"
-        )
-    if (median := table["mid_vol"].median()) > MAX_MEDIAN_VOL:
-        raise ValueError(
-            f"the median volatility must be at most {MAX_MEDIAN_VOL:g}, got {median:g}: "
-            "volatilities are decimals, so 20% is 0.2"
-        )
-    if (expiries := used["maturity"].nunique()) > MAX_EXPIRIES:
-        raise ValueError(
-            f"quotes must have at most {MAX_EXPIRIES} maturities, got {expiries:,}: "
-            "all quotes of an expiry must have the very same maturity"
-        )
 
 
 def _reprice(

@@ -11,6 +11,8 @@ from roughvol.files.models import save_model
 from roughvol.forwards import ForwardCurve
 from roughvol.model import Model
 
+POOR_FIT = 3.0  # Volatility points of RMSE.
+
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
@@ -19,6 +21,7 @@ class Calibration:
     `quotes` holds every quote given. Those left out have a `reason`. The others have `model_vol`,
     `model_vol_stderr`, `status`, `error_vol_points` (model less mid) and `inside` (bid and ask).
     `forwards` are the market's; the model's spot, rate and dividend only approximate them.
+    `notes` say what was assumed or overruled in reading the quotes.
     """
 
     model: Model
@@ -28,6 +31,7 @@ class Calibration:
     at_bounds: tuple[str, ...]
     converged: bool
     settings: dict[str, Any]
+    notes: tuple[str, ...] = ()
 
     @property
     def used(self) -> pd.DataFrame:
@@ -58,7 +62,12 @@ class Calibration:
     @property
     def warnings(self) -> list[str]:
         """What to know before relying on the parameters."""
-        found = [f"{name} is at its bound" for name in self.at_bounds]
+        found = [*self.notes, *(f"{name} is at its bound" for name in self.at_bounds)]
+        if self.rmse_vol_points > POOR_FIT:
+            found.append(
+                f"the fit is poor, with an RMSE of {self.rmse_vol_points:.1f} volatility points: "
+                "look for stale or misread quotes in the residuals"
+            )
         if not self.converged:
             found.append("the search did not settle: try another start, or more paths")
         if {"alpha", "v0"} <= set(self.fitted):
@@ -75,10 +84,12 @@ class Calibration:
             f"{name:<6}{getattr(self.model, name):8.4f}{'' if name in self.fitted else '  (fixed)'}"
             for name in ("hurst", "eta", "rho", "alpha")
         ]
+        has_spread = (self.used["ask_vol"] > self.used["bid_vol"]).any()
+        inside = f"{self.inside_spread:.1%}" if has_spread else "the quotes have no spread"
         lines += [
             "",
             f"Error on fresh paths: {self.rmse_vol_points:.3f} volatility points (RMSE)",
-            f"Inside bid and ask: {self.inside_spread:.1%}",
+            f"Inside bid and ask: {inside}",
             f"Quotes used: {len(self.used):,} of {len(self.quotes):,}",
         ]
         counts = self.left_out["reason"].value_counts()

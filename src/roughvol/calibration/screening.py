@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from roughvol.calibration.parity import quotes_from_prices
+from roughvol.quotes.checks import require_years
+from roughvol.quotes.forms import complete, with_notes
+from roughvol.quotes.market import Market
 
 COLUMNS = ("maturity", "strike", "forward", "bid_vol", "ask_vol")
 MAX_VOL = 10.0
@@ -13,24 +15,33 @@ MAX_ASK_OVER_BID = 2.0
 # the forward is also limited in standard deviations at the money.
 MAX_DISTANCE = 10.0
 MIN_QUOTES_PER_EXPIRY = 2
+MAX_EXPIRIES = 500
+MAX_MEDIAN_VOL = 3.0
+_ADVICE = {
+    "no-parity": "Without a forward, parity needs a call and a put at two strikes of an expiry "
+    "that imply a sane rate, or at one with --rate. For calls alone, or options out of the money, "
+    "give --spot, --rate and --dividend (spot=, rate= and dividend= in Python)",
+    "expired": "Check --date; options that expire on that day need its time, as in "
+    "'2027-03-01 10:00'",
+    "no-bid": "Quotes taken while the market is closed have no bids; --column mid=HEADER reads "
+    "last prices instead",
+    "outside-price-bounds": "Check --spot, and that prices are for one unit of the underlying",
+    "vol-above-1000%": "Percentages need --vol-unit percent, and prices need --quoted prices",
+    "lone-quote": "All quotes of an expiry must have the very same maturity",
+}
 
 
-def screen(quotes: pd.DataFrame, min_delta: float) -> pd.DataFrame:
+def screen(quotes: pd.DataFrame, min_delta: float, market: Market | None = None) -> pd.DataFrame:
     """A copy of `quotes` with `mid_vol`, `discount` and `reason`, which is "" for those to use."""
     if not isinstance(quotes, pd.DataFrame):
         raise ValueError(
             f"quotes must be a DataFrame (read_chain reads a file), got {type(quotes).__name__}"
         )
-    if "bid_vol" not in quotes and "kind" in quotes:
-        quotes = quotes_from_prices(quotes)
-    for name in COLUMNS:
-        if name not in quotes:
-            raise ValueError(
-                f"quotes must have the columns {', '.join(COLUMNS)}, or for prices maturity, "
-                f"strike, kind, bid and ask; {name!r} is not among {list(quotes)}"
-            )
-        if not pd.api.types.is_numeric_dtype(quotes[name]):
-            raise ValueError(f"quotes[{name!r}] must hold numbers, got {quotes[name].dtype}")
+    notes: list[str] = []
+    is_raw = "bid_vol" not in quotes
+    quotes = complete(quotes, market or Market(), notes)
+    if is_raw:
+        require_years(quotes, notes)
     values = quotes[list(COLUMNS)].to_numpy(float, na_value=np.nan)
     maturity, strike, forward, bid, ask = np.where(np.isfinite(values), values, np.nan).T
     mid = (bid + ask) / 2
@@ -63,4 +74,24 @@ def screen(quotes: pd.DataFrame, min_delta: float) -> pd.DataFrame:
             leave_out("far-wing", expiry & (np.abs(distance) > MAX_DISTANCE * at_the_money))
         if np.count_nonzero(expiry & (reason == "")) < MIN_QUOTES_PER_EXPIRY:
             leave_out("lone-quote", expiry)
-    return quotes.assign(discount=quotes.get("discount", 1.0), mid_vol=mid, reason=reason)
+    return with_notes(quotes.assign(mid_vol=mid, reason=reason), notes)
+
+
+def require_usable(table: pd.DataFrame) -> None:
+    """Refuse screened quotes that no fit can use, and name the cause."""
+    used = table[table["reason"] == ""]
+    if used.empty:
+        counts = table["reason"].value_counts()
+        reasons = ", ".join(f"{reason}: {number:,}" for reason, number in counts.items())
+        advice = "".join(f". {_ADVICE[reason]}" for reason in counts.index[:2] if reason in _ADVICE)
+        raise ValueError(f"no quote can be used ({reasons or 'there are none'}){advice}")
+    if (median := table["mid_vol"].median()) > MAX_MEDIAN_VOL:
+        raise ValueError(
+            f"the median volatility must be at most {MAX_MEDIAN_VOL:g}, got {median:g}: "
+            "volatilities are decimals, so 20% is 0.2, and prices are for one share"
+        )
+    if (expiries := used["maturity"].nunique()) > MAX_EXPIRIES:
+        raise ValueError(
+            f"quotes must have at most {MAX_EXPIRIES} maturities, got {expiries:,}: "
+            "all quotes of an expiry must have the very same maturity"
+        )

@@ -7,8 +7,8 @@ from os import PathLike
 import numpy as np
 import pandas as pd
 
-from roughvol.calibration.parity import quotes_from_prices
 from roughvol.files.table import Dialect, Table
+from roughvol.quotes.forms import quotes_from_prices
 from roughvol.validation import Array, choice, real
 
 QUOTED = ("prices", "vols")

@@ -1,0 +1,1 @@
+"""From quotes in any form to volatilities, forwards and discount factors."""

@@ -1,0 +1,84 @@
+"""Forwards and discount factors from parity, held to one curve across the expiries."""
+
+import numpy as np
+import pandas as pd
+from scipy.stats import siegelslopes
+
+from roughvol.quotes.pairs import Pairs
+from roughvol.validation import Array
+
+# How far an expiry's rate may lie from the chain's, if its pairs agree well and if they do not.
+_FIRM_LEEWAY, _WEAK_LEEWAY = 0.03, 0.01
+_SLACK = (0.005, 0.02)  # The least and the most that noise may add to that, in log discount.
+_PRECISE = 0.01  # The error of a rate that others can lean on.
+_FORWARD_LEEWAY = 0.01  # In log forward, and as much again for each year.
+_NO_MATTER = 0.002  # A relative change that is not worth overruling an expiry for.
+
+
+def carry(chain: list[Pairs], rate: float | None, notes: list[str]) -> pd.DataFrame:
+    """The forward and the discount factor by maturity, or NaN. `notes` is told what was overruled.
+
+    An expiry keeps what its own pairs say, unless they contradict each other or the other expiries.
+    """
+    chain = [pairs.near_the_money() for pairs in chain]
+    times = np.array([pairs.maturity for pairs in chain])
+    if rate is None:
+        own = np.array([pairs.discount() for pairs in chain])
+        discounts, trusted = _discounts(chain, times)
+        discounts = _overrule("discount factor", times, own, discounts, notes)
+    else:
+        discounts, trusted = np.exp(-rate * times), np.array([len(pairs) > 1 for pairs in chain])
+    own, forwards = np.full((2, len(chain)), np.nan)
+    for i in np.flatnonzero(discounts > 0):
+        fresh = chain[i].agreeing(discounts[i])
+        own[i], forwards[i] = chain[i].forward(discounts[i]), fresh.forward(discounts[i])
+        trusted[i] &= 2 * len(fresh) > len(chain[i])
+    trusted = trusted.astype(bool) & (forwards > 0)
+    if trusted.sum() > 1:
+        slope, level = siegelslopes(np.log(forwards[trusted]), times[trusted])
+        curve = np.exp(level + slope * times)
+        astray = ~trusted & (np.abs(forwards / curve - 1) > _FORWARD_LEEWAY * (1 + times))
+        forwards = np.where(astray, curve, forwards)
+    forwards = _overrule("forward", times, own, forwards, notes)
+    return pd.DataFrame({"forward": forwards, "discount": discounts}, index=times)
+
+
+def _discounts(chain: list[Pairs], times: Array) -> tuple[Array, np.ndarray]:
+    """The discount factors, and which come from their own expiry rather than from the curve."""
+    rates, errors, leeway = np.full((3, len(chain)), np.nan)
+    for i, pairs in enumerate(chain):
+        fresh = pairs.agreeing()
+        if not fresh.is_sane(discount := fresh.discount()):
+            continue
+        misses, width = np.abs(fresh.misses(discount)), np.median(fresh.widths)
+        firm = np.count_nonzero(misses <= fresh.widths) >= max(3, len(pairs) / 2)
+        noise = max(np.median(misses), width / 20 if firm else width)
+        rates[i], errors[i] = -np.log(discount) / times[i], 2 * noise / np.ptp(fresh.strikes)
+        leeway[i] = _FIRM_LEEWAY if firm else _WEAK_LEEWAY
+    known = np.isfinite(rates)
+    if not known.any():
+        return rates, known
+    # Long expiries show the rate best, but are also the likeliest to be stale.
+    weights = 1 / (_PRECISE + errors / times) / (1 + times)
+    centre = np.quantile(rates[known], 0.5, weights=weights[known], method="inverted_cdf")
+    trusted = np.abs(rates - centre) <= leeway + np.clip(2 * errors, *_SLACK) / times
+    knots = trusted & (errors / times < _PRECISE)
+    curve = np.interp(times, times[knots], rates[knots]) if knots.any() else centre
+    discounts = np.exp(-np.where(trusted, rates, curve) * times)
+    return np.where([len(pairs) > 1 for pairs in chain], discounts, np.nan), trusted
+
+
+def _overrule(name: str, times: Array, own: Array, better: Array, notes: list[str]) -> Array:
+    """`better` where it differs from `own` by enough to matter."""
+    changed = np.abs(own / better - 1) > _NO_MATTER
+    if changed.any():
+        cases = [
+            f"{own[i]:.5g} by {better[i]:.5g} at maturity {times[i]:.4g}"
+            for i in np.flatnonzero(changed)[::-1]
+        ]
+        more = f", and at {len(cases) - 4} shorter maturities" if len(cases) > 4 else ""
+        notes.append(
+            f"parity gives a {name} that the other quotes contradict, as stale quotes do: "
+            f"overruled {', '.join(cases[:4])}{more}"
+        )
+    return np.where(changed | np.isnan(better), better, own)

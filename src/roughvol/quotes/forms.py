@@ -1,0 +1,104 @@
+"""The forms in which quotes come, each brought to bid and ask volatilities on a forward."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from roughvol.quotes import checks
+from roughvol.quotes.market import Market
+from roughvol.quotes.prices import guess_kinds, has_twin, in_the_money, vols_from_prices
+from roughvol.validation import Array, kind_names
+
+_NO_FORWARD = (
+    "give --spot, --rate and --dividend (spot=, rate= and dividend= in Python), or name a column "
+    "with --column forward=HEADER"
+)
+
+
+def complete(quotes: pd.DataFrame, market: Market, notes: list[str]) -> pd.DataFrame:
+    """`quotes` with strike, forward, discount, bid_vol and ask_vol. `notes` gets any doubts."""
+    form = _form(quotes)
+    maturity = quotes["maturity"].to_numpy(float, na_value=np.nan)
+    if "strike" not in quotes:
+        if "forward" not in quotes and market.spot is None:
+            quotes = quotes.assign(forward=1.0)
+        forward = _forward(quotes, maturity, market, notes)
+        quotes = quotes.assign(strike=forward * np.exp(quotes["log_moneyness"]), forward=forward)
+        market = Market(rate=market.rate)
+    if form == ("mid",):
+        quotes = quotes.assign(bid=quotes["mid"], ask=quotes["mid"])
+    if form in (("bid", "ask"), ("mid",)):
+        if "kind" in quotes:
+            return vols_from_prices(quotes.assign(kind=_kinds(quotes)), market, notes)
+        if "forward" not in quotes and market.spot is None:
+            raise ValueError(
+                "the quotes have no kind and no forward. Name the kind with --column kind=HEADER; "
+                f"for calls alone, puts alone or volatilities (--quoted vols), {_NO_FORWARD}"
+            )
+        kinds = guess_kinds(quotes, _forward(quotes, maturity, market, []), notes)
+        return vols_from_prices(quotes.assign(kind=kinds), market, notes)
+
+    forward = _forward(quotes, maturity, market, notes)
+    checks.require_forward_units(quotes["strike"].to_numpy(float, na_value=np.nan), forward)
+    quotes = quotes.assign(forward=forward)
+    if market.rate is not None or "discount" not in quotes:
+        quotes = quotes.assign(discount=market.discount(maturity))
+    if form == ("mid_vol",):
+        quotes = quotes.assign(bid_vol=quotes["mid_vol"], ask_vol=quotes["mid_vol"])
+        if "kind" in quotes:
+            quotes = quotes.assign(kind=_kinds(quotes))
+            spare = in_the_money(quotes, forward) & has_twin(
+                quotes, quotes["mid_vol"].to_numpy() > 0
+            )
+            quotes = quotes.assign(reason=np.where(spare, "in-the-money", ""))
+    return quotes
+
+
+def with_notes(quotes: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Warn of each note, and keep it in `quotes.attrs["notes"]` for the report of the fit."""
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
+    quotes.attrs["notes"] = [*quotes.attrs.get("notes", ()), *notes]
+    return quotes
+
+
+def quotes_from_prices(prices: pd.DataFrame, rate: float | None = None) -> pd.DataFrame:
+    """Add forward, discount, bid_vol, ask_vol and reason to maturity, strike, kind, bid and ask."""
+    missing = [name for name in ("maturity", "strike", "kind", "bid", "ask") if name not in prices]
+    if missing:
+        raise ValueError(f"prices must have the column {missing[0]!r}, got {list(prices)}")
+    notes: list[str] = []
+    prices, market = prices.assign(kind=_kinds(prices)), Market.checked(None, rate, None)
+    return with_notes(vols_from_prices(prices, market, notes), notes)
+
+
+def _form(quotes: pd.DataFrame) -> tuple[str, ...]:
+    """The columns that hold the quotes."""
+    mids = [("mid",), ("mid_vol",)] if "kind" in quotes else [("mid_vol",), ("mid",)]
+    forms = [f for f in (("bid_vol", "ask_vol"), ("bid", "ask"), *mids) if set(f) <= set(quotes)]
+    strike = "strike" if "strike" in quotes else "log_moneyness"
+    if not forms or "maturity" not in quotes or strike not in quotes:
+        raise ValueError(
+            "quotes must have the columns maturity, strike or log_moneyness, and either "
+            "volatilities (bid_vol and ask_vol, or mid_vol) or prices (bid and ask, or mid), "
+            f"got {list(quotes)}; read_chain takes a table with other names"
+        )
+    for name in ("maturity", strike, "forward", *forms[0]):
+        if name in quotes and not pd.api.types.is_numeric_dtype(quotes[name].infer_objects()):
+            raise ValueError(f"quotes[{name!r}] must hold numbers, got {quotes[name].dtype}")
+    return forms[0]
+
+
+def _forward(quotes: pd.DataFrame, maturity: Array, market: Market, notes: list[str]) -> Array:
+    if "forward" in quotes:
+        if market.spot is not None or market.dividend is not None:
+            notes.append("the quotes give every forward, so --spot and --dividend are not used")
+        return quotes["forward"].to_numpy(float, na_value=np.nan)
+    if market.spot is None:
+        raise ValueError(f"volatilities need a forward: {_NO_FORWARD}")
+    return market.forward(maturity, market.discount(maturity), notes)
+
+
+def _kinds(quotes: pd.DataFrame) -> np.ndarray:
+    return kind_names(quotes["kind"], ("call", "put"))

@@ -1,0 +1,39 @@
+"""A spot and rates, for quotes that do not show their own forwards."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from roughvol.validation import Array, real
+
+
+@dataclass(frozen=True)
+class Market:
+    """Each field is a number, one number for each quote, or None if it is not known."""
+
+    spot: float | Array | None = None
+    rate: float | Array | None = None
+    dividend: float | Array | None = None
+
+    @classmethod
+    def checked(cls, spot: float | None, rate: float | None, dividend: float | None) -> "Market":
+        return cls(
+            None if spot is None else real("spot", spot, 0),
+            None if rate is None else real("rate", rate, -1, 1),
+            None if dividend is None else real("dividend", dividend, -1, 1),
+        )
+
+    def discount(self, maturity: Array) -> Array:
+        return np.exp(-(0.0 if self.rate is None else self.rate) * maturity)
+
+    def forward(self, maturity: Array, discount: Array, notes: list[str]) -> Array:
+        """NaN without a spot. `notes` is told of a rate that had to be assumed."""
+        if self.spot is None:
+            return np.full(len(maturity), np.nan)
+        unknown = ["--rate"] if self.rate is None and np.all(discount == 1) else []
+        if self.dividend is None:
+            unknown.append("--dividend")
+        if unknown:
+            notes.append(f"forwards come from the spot, with {' and '.join(unknown)} taken as 0")
+        dividend = 0.0 if self.dividend is None else self.dividend
+        return self.spot * np.exp(-dividend * maturity) / discount

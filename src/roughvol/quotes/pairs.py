@@ -1,0 +1,97 @@
+"""Put-call parity at one expiry: call - put = discount * (forward - strike)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from roughvol.validation import Array
+
+NEAREST_PAIRS = 40
+_MIN_WIDTH = 2e-4  # Of the strike, for prices that come without a spread.
+_MOST = 0.75
+# A slope that implies a rate beyond these, give or take the rounding of prices, is not parity.
+_RATES, _ROUNDING = (-0.03, 0.5), 0.02
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """The strikes with a call and a put. Call less put is `gaps`, give or take `widths`."""
+
+    maturity: float
+    strikes: Array
+    gaps: Array
+    widths: Array
+
+    def __len__(self) -> int:
+        return len(self.strikes)
+
+    def __getitem__(self, rows: NDArray) -> "Pairs":
+        return Pairs(self.maturity, self.strikes[rows], self.gaps[rows], self.widths[rows])
+
+    def near_the_money(self) -> "Pairs":
+        return self[np.argsort(np.abs(self.gaps), kind="stable")[:NEAREST_PAIRS]]
+
+    def discount(self) -> float:
+        """The median of the slopes (Theil and Sen), which a few stale quotes do not move."""
+        return float(np.median(self._slopes()[1])) if len(self) > 1 else np.nan
+
+    def forward(self, discount: float) -> float:
+        return float(np.median(self.strikes + self.gaps / discount)) if len(self) else np.nan
+
+    def misses(self, discount: float) -> Array:
+        return self.gaps - discount * (self.forward(discount) - self.strikes)
+
+    def is_sane(self, discount: float | Array) -> NDArray[np.bool_]:
+        highest, lowest = np.exp(-np.multiply(_RATES, self.maturity) + [_ROUNDING, -_ROUNDING])
+        return np.logical_and(discount >= lowest, discount <= highest)
+
+    def agreeing(self, discount: float | None = None) -> "Pairs":
+        """All the pairs if most lie on one line, within their spreads, or else the most that do.
+
+        The line has the slope `discount`, or any sane one. Where too few agree to show a line,
+        all are returned.
+        """
+        slope = self.discount() if discount is None else discount
+        if len(self) < 3 or slope <= 0:
+            return self
+        agree = np.abs(self.misses(slope)) <= self.widths
+        if discount is None:
+            through, slopes = self._slopes()
+            through, slopes = through[self.is_sane(slopes)], slopes[self.is_sane(slopes)]
+        else:
+            through, slopes = np.arange(len(self)), np.full(len(self), discount)
+        if agree.mean() >= _MOST or not len(slopes):
+            return self
+        steps = self.strikes[through, None] - self.strikes
+        inside = (
+            np.abs(self.gaps[through, None] + slopes[:, None] * steps - self.gaps) <= self.widths
+        )
+        best = inside[np.argmax(inside.sum(axis=1))]
+        return self[best] if best.sum() >= (3 if discount is None else 2) else self
+
+    def _slopes(self) -> tuple[NDArray[np.intp], Array]:
+        """For each two pairs, the position of the first, and the discount factor they imply."""
+        i, j = np.triu_indices(len(self), 1)
+        return i, (self.gaps[i] - self.gaps[j]) / (self.strikes[j] - self.strikes[i])
+
+
+def pairs_by_expiry(prices: pd.DataFrame) -> list[Pairs]:
+    """The pairs of each maturity that has any, from the shortest up."""
+    terms = prices[["maturity", "strike", "bid", "ask"]].astype(float).assign(kind=prices["kind"])
+    sound = terms.query("maturity > 0 and bid > 0 and ask >= bid")
+    sound = sound.assign(mid=(sound["bid"] + sound["ask"]) / 2, spread=sound["ask"] - sound["bid"])
+    calls, puts = (
+        sound[sound["kind"] == kind].groupby(["maturity", "strike"])[["mid", "spread"]].median()
+        for kind in ("call", "put")
+    )
+    both = calls.join(puts.add_suffix("_put"), how="inner").sort_index().reset_index()
+    both["gap"] = both["mid"] - both["mid_put"]
+    both["width"] = np.maximum(
+        (both["spread"] + both["spread_put"]) / 2, _MIN_WIDTH * both["strike"]
+    )
+    return [
+        Pairs(maturity, *group[["strike", "gap", "width"]].to_numpy(float).T)
+        for maturity, group in both.groupby("maturity")
+    ]
