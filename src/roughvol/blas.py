@@ -3,6 +3,7 @@
 import ctypes
 import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
@@ -10,34 +11,66 @@ from typing import Any
 import numpy as np
 import scipy.linalg  # noqa: F401  (threadpoolctl sees only the libraries that are loaded)
 from numba.extending import get_cython_function_address
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import LibController, ThreadpoolController
 
 from roughvol.validation import Array
 
 _lock = threading.Lock()
-_limit = ExitStack()
-_users = 0
-_controller = cache(ThreadpoolController)
+_process_limits = ExitStack()
+_callers: set[int] = set()  # The threads that hold the limit.
 
 
 @contextmanager
 def single_threaded() -> Iterator[None]:
     """Hold BLAS to one thread, because its rounding depends on how many it has.
 
-    The setting is global, so it is undone only when the last of several callers leaves.
+    A limit that holds for the whole process is undone only when the last of several callers leaves.
     """
-    global _users
-    with _lock:
-        if _users == 0:
-            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
-        _users += 1
+    caller = threading.get_ident()
+    if caller in _callers:
+        yield
+        return
+    own_limits = ExitStack()
     try:
+        with _lock:
+            _callers.add(caller)
+            for library in _libraries():
+                if (before := library.num_threads) != 1:
+                    limits = _process_limits if _is_process_wide(library) else own_limits
+                    limits.callback(_restore, library, before)
+                    _set_threads(library, 1)
         yield
     finally:
-        with _lock:
-            _users -= 1
-            if _users == 0:
-                _limit.close()
+        _callers.discard(caller)
+        with own_limits, _lock:
+            if not _callers:
+                _process_limits.close()
+
+
+@cache
+def _libraries() -> list[LibController]:
+    return ThreadpoolController().select(user_api="blas").lib_controllers
+
+
+@cache
+def _is_process_wide(library: LibController) -> bool:
+    """Whether another thread's limit holds here too. With MKL or OpenMP it may not."""
+    with ThreadPoolExecutor(1) as other:
+        other.submit(_set_threads, library, 1).result()
+    return library.num_threads == 1
+
+
+def _set_threads(library: LibController, threads: int) -> None:
+    # From 3.8 on, threadpoolctl obeys only the first thread that limited OpenBLAS, until cleared.
+    clear = getattr(library, "clear_controlling_thread", lambda force: None)
+    clear(force=True)
+    library.set_num_threads(threads)
+    clear(force=True)
+
+
+def _restore(library: LibController, threads: int) -> None:
+    if library.num_threads == 1:  # Otherwise the user has set a newer limit, which stays.
+        _set_threads(library, threads)
 
 
 @cache

@@ -3,6 +3,7 @@
 SciPy's own scrambling and quantile function would take longer than the paths that they drive.
 """
 
+import threading
 from functools import cache
 
 import numpy as np
@@ -18,12 +19,17 @@ DIMENSIONS = 32
 BITS = 10
 MAX_POINTS = 2**BITS  # In one scrambling.
 
+# SciPy 1.13 fills a global table in its first call, and gives wrong points to a second thread.
+_lock = threading.Lock()
+
 
 def sobol_normals(streams: Streams, scramblings: slice, sizes: np.ndarray) -> Array:
     """The first `sizes[r]` points of each scrambling, side by side: (DIMENSIONS, padded total)."""
     words = streams.words(scramblings, DIMENSIONS * (BITS + 1)).reshape(-1, DIMENSIONS, BITS + 1)
     out = np.full((DIMENSIONS, padded(int(sizes.sum()))), 0.5)
-    _fill_points(_directions(), words, sizes, out)
+    with _lock:
+        directions = _directions()
+    _fill_points(directions, words, sizes, out)
     return out
 
 
