@@ -1,28 +1,70 @@
 """How kernels are compiled and cached."""
 
 import hashlib
+import pickle
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numba
+from numba.core import caching, serialize
 
 # Numba notices an edit only in the file that defines a kernel, not in what the kernel calls.
-_SOURCES = ("simd", "elementary", "generator", "kernels")
-_DIGEST = hashlib.sha256(
-    b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in _SOURCES)
-).hexdigest()[:8]
+_SOURCES = sorted(Path(__file__).parent.glob("*.py"))
+_DIGEST = hashlib.sha256(b"".join(source.read_bytes() for source in _SOURCES)).hexdigest()[:8]
+
+
+class _Checksummed(caching.CompileResultCacheImpl):
+    """Machine code with its hash. Numba would run damaged code, and crash or give wrong numbers."""
+
+    def reduce(self, compiled: Any) -> tuple[bytes, bytes]:
+        code = serialize.dumps(super().reduce(compiled))
+        return code, hashlib.sha256(code).digest()
+
+    def rebuild(self, context: Any, stored: tuple[bytes, bytes]) -> Any:
+        code, checksum = stored
+        if hashlib.sha256(code).digest() != checksum:
+            raise ValueError("the cached kernel is damaged")
+        return super().rebuild(context, pickle.loads(code))
+
+
+class _Cache(caching.FunctionCache):
+    """A cache that only ever saves time: what cannot be read or written is compiled again."""
+
+    _impl_class = _Checksummed
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # A damaged pickle can raise anything.
+            try:
+                self.flush()
+            except OSError:
+                self.disable()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, compiled)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """An entry point: it releases Python's global lock, and is cached on disk if possible."""
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return _refuse
     function.__qualname__ += f"_{_DIGEST}"
     compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
-    try:
-        compiled.enable_caching()
-    except RuntimeError:
-        pass  # No cache folder can be written: each process compiles for itself.
+    with suppress(RuntimeError):  # No cache folder can be written: each process compiles its own.
+        compiled._cache = _Cache(function)
     return compiled
+
+
+def _refuse(*arguments: Any) -> NoReturn:
+    raise ValueError(
+        "cannot simulate while NUMBA_DISABLE_JIT is set: the kernels are built from vector "
+        "instructions, which Python cannot interpret. Unset it."
+    )
 
 
 def inline(function: Callable[..., Any]) -> Any:
