@@ -1,6 +1,9 @@
 """The sizes that the package refuses, before it allocates anything."""
 
 import os
+import re
+from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 from roughvol.validation import real
@@ -18,12 +21,38 @@ def memory_limit() -> float:
             raise ValueError(f"{MEMORY_VARIABLE} must be a positive number, got {text!r}") from None
     if not hasattr(os, "sysconf"):  # Windows
         return 4e9
-    total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    try:  # A container sees the host's memory, but is killed at its own limit.
-        total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    except (OSError, ValueError):
-        pass
-    return total / 2
+    return min([os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), *_group_limits()]) / 2
+
+
+@cache
+def _group_limits(process: Path = Path("/proc/self")) -> list[int]:
+    """A container or a Slurm job sees the host's memory, but is killed at its groups' limits."""
+    texts = map(_read, _limit_files(process))
+    return [int(text) for text in texts if text.strip().isdigit()]  # No limit reads "max".
+
+
+def _limit_files(process: Path) -> Iterator[Path]:
+    """The limit of the process's control group and of each one above it, in cgroup v1 and v2."""
+    groups = {}
+    for controllers, path in re.findall(r"\d+:(.*?):(.*)", _read(process / "cgroup")):
+        if not controllers:
+            groups["cgroup2"] = Path(path), "memory.max"
+        elif "memory" in controllers.split(","):
+            groups["cgroup"] = Path(path), "memory.limit_in_bytes"
+    mounts = re.findall(r"\d+:\d+ (\S+) (\S+) .* - (\S+)", _read(process / "mountinfo"))
+    for top, mount_point, kind in mounts:
+        if kind in groups:
+            group, name = groups[kind]
+            for level in (group, *group.parents):
+                if level.is_relative_to(top):  # A container mounts only its own part of the tree.
+                    yield mount_point / level.relative_to(top) / name
+
+
+def _read(file: Path) -> str:
+    try:
+        return os.fsdecode(file.read_bytes())
+    except OSError:
+        return ""
 
 
 def require_memory(floats: float, what: str, instead: str) -> None:

@@ -1,0 +1,62 @@
+"""The memory limit follows the control groups of containers and batch jobs."""
+
+from functools import partial
+
+import pytest
+
+from roughvol import limits
+
+V1, V2 = "memory.limit_in_bytes", "memory.max"
+NONE_IN_V1 = 9223372036854771712
+
+# The process's groups; the mounted part of the tree, and its type; the files under the mount.
+LAYOUTS = {
+    "v2 container": ("0::/", "/", "cgroup2", {V2: 2000}),
+    "v2 Slurm job": (
+        "0::/slurm/job_7/step_0",
+        "/",
+        "cgroup2",
+        {f"slurm/{V2}": 9000, f"slurm/job_7/{V2}": 2000, f"slurm/job_7/step_0/{V2}": "max"},
+    ),
+    "v1 Slurm job": (
+        "5:cpu,cpuacct:/other\n4:memory:/job_7/step_0\n0::/",
+        "/",
+        "cgroup",
+        {V1: NONE_IN_V1, f"job_7/{V1}": 2000, f"job_7/step_0/{V1}": 3000, f"other/{V1}": 10},
+    ),
+    "v1 container": ("4:memory:/docker/abc", "/docker/abc", "cgroup", {V1: 2000}),
+    "group in a v1 container": (
+        "4:hugetlb,memory:/docker/abc/a:b",
+        "/docker/abc",
+        "cgroup",
+        {V1: 9000, f"a:b/{V1}": 2000},
+    ),
+}
+
+
+@pytest.fixture
+def process(tmp_path, monkeypatch):
+    """A folder that stands in for /proc/self."""
+    monkeypatch.delenv(limits.MEMORY_VARIABLE, raising=False)
+    monkeypatch.setattr(limits, "_group_limits", partial(limits._group_limits, tmp_path))
+    return tmp_path
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_the_limit_is_half_of_the_tightest_group_around_the_process(process, layout):
+    groups, top, kind, files = LAYOUTS[layout]
+    (process / "cgroup").write_text(f"{groups}\n")
+    (process / "mountinfo").write_text(
+        "23 1 8:1 / / rw - ext4 /dev/sda1 rw\n"
+        f"36 32 0:33 {top} {process}/mount rw,relatime shared:9 - {kind} cgroup rw\n"
+    )
+    for name, limit in files.items():
+        file = process / "mount" / name
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(f"{limit}\n")
+    assert limits.memory_limit() == 1000
+
+
+def test_without_control_groups_it_is_half_of_the_machine(process, monkeypatch):
+    monkeypatch.setattr("os.sysconf", {"SC_PAGE_SIZE": 4096, "SC_PHYS_PAGES": 10}.get)
+    assert limits.memory_limit() == 20480
