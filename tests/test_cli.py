@@ -101,3 +101,13 @@ def test_calibrate_to_prices_then_price_with_the_fit(run):
     assert Path("fit.png").read_bytes().startswith(b"\x89PNG")
     priced = pd.read_csv(io.StringIO(run("price", *common, "--model", "fit.json").out))
     assert priced["price"].between(priced["bid"], priced["ask"]).all()
+
+
+def test_calibrate_says_what_it_read_and_each_doubt_once(run):
+    path = Path(__file__).parent / "chains" / "calls_only.csv"
+    market = ["--spot", 4000, "--rate", 0.04, "--dividend", 0.01, "--column", "mid=Mid"]
+    fit = ["--fix", "hurst=0.1", "--fix", "v0=0.04", "--steps", 8, "--paths", 256, "--seed", 1]
+    out, err = run("calibrate", path, *market, *fit)
+    assert "2 expiries in 46 to 109 days; spot 4000; forward 4015.15 to 4036; rate 4%" in err
+    assert err.count("prices of calls") == 1
+    assert "the quotes have no spread" in out

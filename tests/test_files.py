@@ -2,6 +2,7 @@
 
 import datetime
 import json
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -102,6 +103,13 @@ def test_workbook(write, tmp_path):
         ("strike,Strike,maturity\n1,1,1", "both name"),
         ("strike,maturity\nUSD,days\n1,30", "row 2.*in years"),
         ("strike,days\n1,1", "no column maturity or expiry"),
+        ("strike,expiry\n1,9999-12-31", "row 2.*at most 100 years"),
+        ("strike,maturity\n1,365", "row 2.*--maturity-unit days"),
+        ('strike,maturity,note\n1,1,"a\n2,1,b\n3,1,c', "row 2.*not closed"),
+        ('strike,maturity,note\n1,1,"a\n2,1,b"\n3,1,c', "row 2.*not closed"),
+        ("id,strike,maturity,qty\nA,90,1,2\n100,0.25,5", "row 3: 3 cells"),
+        ("id,strike,maturity,qty\n1,90,1,2\n100,0.25,5", "row 3: 3 cells"),
+        ("id,strike,maturity,qty\n100,0.25,5", "row 2: 3 cells"),
         ("strike,maturity\n", "no rows"),
         ("", "empty"),
         (b"PK\x03\x04broken", "not a readable .xlsx"),
@@ -117,6 +125,80 @@ def test_flags_settle_ambiguity(write):
     path = write("strike;expiry\n1,250;03/04/2027")
     assert "1.25,2027-03-04" in read(path, decimal="comma", date_order="mdy")
     assert "1250,2027-04-03" in read(path, decimal="point", date_order="dmy")
+
+
+@pytest.mark.filterwarnings("ignore:.*is read as the kind")
+@pytest.mark.parametrize("header", ["P/C", "Put or Call", "Art"])
+def test_kinds_under_any_header(write, header):
+    assert read(write(CLEAN.replace("kind", header))) == read(write(CLEAN))
+
+
+def test_kinds_in_symbols_or_in_doubt(write):
+    options = rv.read_options(write("symbol\nAAA270416P00090500"), date="2027-03-01")
+    assert options[["strike", "maturity", "kind"]].values.tolist() == [[90.5, 46 / 365, "put"]]
+    with pytest.warns(UserWarning, match="all rows are calls.*is_put"):
+        rv.read_options(write("strike,maturity,is_put\n90,1,1"))
+
+
+def test_python_spells_kinds_as_files_do():
+    spelt = rv.black_price(100, 90, 1, 0.2, ["C", "Put", " p ", "CALLS"])
+    assert (
+        spelt.tolist() == rv.black_price(100, 90, 1, 0.2, ["call", "put", "put", "call"]).tolist()
+    )
+
+
+def test_comments_short_rows_and_cells_of_several_lines(write):
+    header = "id,strike,maturity,note\n"
+    with pytest.warns(UserWarning, match="row 2: skipped, as a comment"):
+        assert rv.read_options(write(header + "#A,1,1,x\nB,2,1,y"))["id"].tolist() == ["B"]
+    assert rv.read_options(write(header + "#1,1,1,x\n#2,2,1,y"))["id"].tolist() == ["#1", "#2"]
+    with pytest.warns(UserWarning, match="row 4: too short"):
+        options = rv.read_options(write(header + 'A,1,1,"x, y\nz"\nB,2,1'))
+    assert options["note"].tolist() == ["x, y\nz", ""]
+
+
+def test_units_columns_and_times(write):
+    path = write("K,Due,maturity\n1,73,x")
+    options = rv.read_options(path, columns={"maturity": "Due"}, maturity_unit="days")
+    assert to_csv(options) == "strike,maturity,input_maturity\n1,0.2,x\n"
+    with pytest.warns(UserWarning, match="may be days"):
+        rv.read_options(path, columns={"maturity": "Due"})
+    path = write("strike,expiry\n1,2027-03-01 16:00")
+    assert rv.read_options(path, date="2027-03-01 10:00")["maturity"].tolist() == [0.25 / 365]
+    path = write("strike,expiry\n1,27-Apr-30")
+    assert "2030-04-27" in read(path)
+    assert "2027-04-30" in read(path, date_order="ymd")
+
+
+def test_traps_of_workbooks(tmp_path):
+    path, book = tmp_path / "book.xlsx", openpyxl.Workbook()
+    book.epoch = datetime.datetime(1904, 1, 1)
+    serial = (datetime.datetime(2027, 3, 15) - book.epoch).days
+    book.active.append(["strike", "expiry", "forward", "bid_vol", "ask_vol"])
+    book.active.append([100, serial, 100, 0.2, 21])
+    book.active["D2"].number_format = "0.0%"
+    book.save(path)
+    quotes = rv.read_chain(path, date="2027-01-01", vol_unit="percent")
+    assert quotes[["maturity", "bid_vol", "ask_vol"]].values.tolist() == [[0.2, 0.2, 0.21]]
+
+    book.active.append(["=A2+5", "=B2", "=C2", "=D2", "=E2"])
+    book.save(path)
+    with pytest.raises(ValueError, match="row 3.*no stored value"):
+        rv.read_chain(path, date="2027-01-01")
+
+    data = path.read_bytes()
+    start = data.index(b"sheet1.xml") + 10
+    path.write_bytes(data[:start] + b"\xff" * 40 + data[start + 40 :])
+    with pytest.raises(ValueError, match="not a readable .xlsx"):
+        rv.read_chain(path)
+
+
+@pytest.mark.skipif(not Path("/dev/fd").is_dir(), reason="needs /dev/fd")
+def test_output_to_an_open_descriptor_appends(write):
+    path = write("old\n")
+    with open(path, "a") as log, replacing(f"/dev/fd/{log.fileno()}") as scratch:
+        scratch.write_text("new\n")
+    assert path.read_text() == "old\nnew\n"
 
 
 def test_volatilities_in_percent(write):

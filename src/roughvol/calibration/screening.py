@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from roughvol.quotes.checks import require_years
 from roughvol.quotes.forms import complete, with_notes
 from roughvol.quotes.market import Market
+from roughvol.quotes.units import require_years
 
 COLUMNS = ("maturity", "strike", "forward", "bid_vol", "ask_vol")
 MAX_VOL = 10.0
@@ -16,7 +16,7 @@ MAX_ASK_OVER_BID = 2.0
 MAX_DISTANCE = 10.0
 MIN_QUOTES_PER_EXPIRY = 2
 MAX_EXPIRIES = 500
-MAX_MEDIAN_VOL = 3.0
+MIN_MEDIAN_VOL, MAX_MEDIAN_VOL = 0.02, 3.0
 _ADVICE = {
     "no-parity": "Without a forward, parity needs a call and a put at two strikes of an expiry "
     "that imply a sane rate, or at one with --rate. For calls alone, or options out of the money, "
@@ -74,6 +74,11 @@ def screen(quotes: pd.DataFrame, min_delta: float, market: Market | None = None)
             leave_out("far-wing", expiry & (np.abs(distance) > MAX_DISTANCE * at_the_money))
         if np.count_nonzero(expiry & (reason == "")) < MIN_QUOTES_PER_EXPIRY:
             leave_out("lone-quote", expiry)
+    if np.any(reason == "") and (median := np.median(mid[reason == ""])) < MIN_MEDIAN_VOL:
+        notes.append(
+            f"the median volatility is only {median:.2%}: check the units of maturities "
+            "(--maturity-unit), strikes and quotes"
+        )
     return with_notes(quotes.assign(mid_vol=mid, reason=reason), notes)
 
 

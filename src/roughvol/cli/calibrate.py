@@ -8,14 +8,17 @@ from roughvol.cli import arguments, console, plots, reading
 
 SUMMARY = "fit H, eta, rho and the forward variance curve to an option chain"
 DETAILS = """\
-The file is CSV or .xlsx of up to 50 MB, in one of two layouts:
-  prices        strike, expiry (with --date) or maturity, kind, bid, ask
-  volatilities  Texp (years), Strike, Bid, Ask (0.2 is 20%), Fwd
+The file is CSV, .xlsx or Parquet of up to 50 MB: a download from CBOE, DataShop, NSE,
+optionsDX, OptionMetrics, yfinance or Deribit, a grid of volatilities, or a plain table of
+  prices        strike, expiry (with --date) or maturity, kind, bid and ask or mid
+  volatilities  strike, maturity, forward, bid_vol and ask_vol or mid_vol (0.2 is 20%)
 Other columns are ignored. The report goes to standard output.
 
 examples:
   roughvol calibrate chain.csv --out fit.json --plot fit.png
-  roughvol calibrate prices.csv --date 2027-01-06 --fix hurst=0.1 --out fit.json"""
+  roughvol calibrate prices.csv --date 2027-01-06 --fix hurst=0.1 --out fit.json
+  roughvol calibrate calls.csv --spot 4000 --rate 0.04 --dividend 0.01 --column expiry=Due"""
+_CHAIN_FLAGS = ("symbol", "expiry", "spot", "rate", "dividend", "quoted", "vol_unit")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -43,12 +46,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group = reading.add_reading(parser)
     group.add_argument("--quoted", choices=("prices", "vols"), help="what bid and ask are")
     group.add_argument("--vol-unit", choices=("decimal", "percent"), help="0.2 or 20 for 20%%")
-    group.add_argument(
-        "--rate",
-        type=float,
-        metavar="X",
-        help="the rate for discounting (default: from parity for prices, 0 for volatilities)",
-    )
+    group.add_argument("--symbol", metavar="NAME", help="choose one of several underlyings")
+    group.add_argument("--expiry", metavar="YYYY-MM-DD", help="choose one, or give the file's own")
+    for flag, text in {
+        "--spot": "the underlying's price, for the forwards that parity does not give",
+        "--rate": "for discounting, and for those forwards: 0.03 is 3%% (default: parity, or 0)",
+        "--dividend": "the yield, for those forwards (default: 0)",
+    }.items():
+        group.add_argument(flag, type=float, metavar="X", help=text)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -63,8 +68,10 @@ def run(args: argparse.Namespace) -> None:
         console.output(args.plot, args.file, args.residuals) as plot,
         console.output(args.residuals, args.file) as residuals,
     ):
-        layout = {"rate": args.rate, "quoted": args.quoted, "vol_unit": args.vol_unit}
-        quotes = read_chain(args.file, **layout, **reading.reading_from(args))
+        chain = {name: getattr(args, name) for name in _CHAIN_FLAGS}
+        quotes = read_chain(args.file, **chain, **reading.reading_from(args))
+        for line in quotes.attrs["summary"]:
+            console.say(line)
         with console.progress_bar(None, "pricings of the chain") as bar:
             fit = calibrate(
                 quotes,
@@ -84,7 +91,8 @@ def run(args: argparse.Namespace) -> None:
             console.emit(to_csv(fit.quotes.reset_index()), residuals)
     console.emit(fit.summary() + "\n")
     for warning in fit.warnings:
-        console.say(f"warning: {warning}")
+        if warning not in fit.notes:  # Those were said before the fit.
+            console.say(f"warning: {warning}")
 
 
 def _setting(text: str) -> tuple[str, float]:

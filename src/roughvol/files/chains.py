@@ -2,85 +2,170 @@
 
 import datetime
 import warnings
-from os import PathLike
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from roughvol.files.table import Dialect, Table
-from roughvol.quotes.forms import quotes_from_prices
-from roughvol.validation import Array, choice, real
+from roughvol.files import selection, summary
+from roughvol.files.contracts import add_terms
+from roughvol.files.finding import Dialect
+from roughvol.files.headers import SPELLINGS
+from roughvol.files.layouts import known_layouts
+from roughvol.files.maturities import IN_YEARS, SOURCES, source_of_maturities, years
+from roughvol.files.quoted import (
+    VOL_UNITS,
+    coin_forwards,
+    quote_columns,
+    strikes,
+    unfold_sides,
+    vols,
+)
+from roughvol.files.source import Source
+from roughvol.files.table import Table
+from roughvol.quotes.checks import AMERICAN
+from roughvol.quotes.forms import complete, with_notes
+from roughvol.quotes.market import Market
+from roughvol.quotes.prices import has_twin
+from roughvol.quotes.units import require_years
+from roughvol.validation import choice
 
 QUOTED = ("prices", "vols")
-VOL_UNITS = {"decimal": 1.0, "percent": 100.0}
-MAY_BE_PERCENT = 2.0  # A median volatility above this.
-_COLUMNS = tuple("strike maturity expiry date kind bid ask bid_vol ask_vol forward".split())
+_MAY_BE_PERCENT = 0.3  # A rate in a file above this.
 
 
 def read_chain(
-    path: str | PathLike[str],
+    path: Source,
     *,
     date: datetime.date | str | None = None,
+    symbol: str | None = None,
+    expiry: datetime.date | str | None = None,
+    spot: float | None = None,
     rate: float | None = None,
+    dividend: float | None = None,
     quoted: str | None = None,
     vol_unit: str | None = None,
+    maturity_unit: str | None = None,
+    columns: Mapping[str, str] | None = None,
     **dialect: str | None,
 ) -> pd.DataFrame:
-    """Read quotes for `calibrate` from CSV or .xlsx. The index is the row's number in the file.
+    """Read quotes for `calibrate` from CSV, .xlsx or Parquet, plain or in a vendor's layout.
 
-    With a column `kind`, bid and ask are prices, and put-call parity gives the forwards. With a
-    column `forward` instead, they are implied volatilities. If there are both, `quoted` must say
-    "prices" or "vols". `rate` sets the discount factors, and `vol_unit` is "decimal" or "percent".
-    See `read_options` for the rest.
+    The index is the row's number in the file. `attrs["summary"]` says what was read, and
+    `attrs["notes"]` what was assumed or overruled.
+
+    Parameters
+    ----------
+    path : the file, "-" for standard input, or a DataFrame
+    date, expiry : choose one of several in the file, or give one that it lacks
+        Either may have a time of day.
+    symbol : chooses one of several underlyings, or one root such as SPXW
+    spot, rate, dividend : give the forwards that neither a column nor put-call parity gives
+        `rate` also sets the discount factors.
+    quoted : "prices" or "vols", where bid and ask may be either
+    vol_unit : "decimal" or "percent"
+    maturity_unit : "years", "months", "weeks", "days" or "trading-days"
+    columns : the header of any column that is not recognised, such as {"kind": "Side"}
+    encoding, decimal, date_order, sheet : settle an ambiguous file
+        Such as "cp1250"; "point" or "comma"; "dmy", "mdy" or "ymd"; and a sheet's name.
     """
-    table = Table(path, _COLUMNS, Dialect(**dialect))
-    if vol_unit is not None:
-        choice("vol_unit", vol_unit, VOL_UNITS)
-    quoted = _layout(table) if quoted is None else choice("quoted", quoted, QUOTED)
+    market = Market.checked(spot, rate, dividend)
+    for name, value, allowed in (("quoted", quoted, QUOTED), ("vol_unit", vol_unit, VOL_UNITS)):
+        if value is not None:
+            choice(name, value, allowed)
+    table = Table(
+        path, SPELLINGS, Dialect(**dialect), columns, known_layouts(), bool(maturity_unit)
+    )
+    table.layout.prepare(table)
+    unfold_sides(table)
+    add_terms(table)
+    if "forward" not in table:
+        table.find_kinds()
+
+    underlying = selection.select_underlying(table, symbol)
+    morning_roots = selection.morning_roots(table)
+    if expiry is not None:
+        selection.select_expiry(table, expiry)
+    elif not table.first(*SOURCES):
+        raise ValueError(
+            f"{table.name} has no column maturity or expiry: give its one expiry with --expiry "
+            "and the valuation date with --date, or name a column with --column maturity=HEADER"
+        )
+    source = source_of_maturities(table, date is not None)
+    start = selection.select_date(table, date, needed=source == "expiry")
+    morning = selection.settles_in_the_morning(table, morning_roots)
     frame = pd.DataFrame(
-        {"maturity": table.maturities(date), "strike": table.positive("strike")},
+        {"maturity": years(table, source, start, maturity_unit, morning), **strikes(table, spot)},
         index=pd.Index(table.rows, name="row"),
     )
-    if "forward" in table or quoted == "vols":
-        frame["forward"] = table.numbers("forward")
+
+    quoted, names = quote_columns(table, quoted)
     if quoted == "prices":
         if vol_unit is not None:
             warnings.warn(f"{table.name} holds prices, so --vol-unit is not used", stacklevel=2)
-        prices = frame.assign(
-            kind=table.kinds(), bid=table.numbers("bid"), ask=table.numbers("ask")
-        )
-        return quotes_from_prices(prices, rate)
-    bid, ask = _vols(table, vol_unit)
-    discount = np.exp(-(0.0 if rate is None else real("rate", rate, -1, 1)) * frame["maturity"])
-    return frame.assign(discount=discount, bid_vol=bid, ask_vol=ask)
+        frame, market = _add_prices(table, frame, names, market)
+    else:
+        frame = _add_vols(table, frame, names, vol_unit)
+    market = _with_file_market(table, frame, market)
+    notes = []
+    if selection.is_american(table, underlying):
+        notes.append(f"options on {underlying or 'this underlying'} are American: {AMERICAN}")
+    quotes = complete(frame, market, notes)
+    if source in IN_YEARS and maturity_unit is None:
+        require_years(quotes, notes)
+    quotes.attrs["summary"] = [
+        summary.origin(table, len(quotes), underlying, start),
+        summary.terms(table, quotes, market),
+        summary.units(table, quotes, names, source, maturity_unit),
+    ]
+    return with_notes(quotes, notes)
 
 
-def _layout(table: Table) -> str:
-    if "forward" in table and "bid_vol" in table:
-        return "vols"
-    table.require("kind", "forward")
-    if "kind" in table and "forward" in table:
-        raise ValueError(
-            f"{table.name} has both a kind and a forward, so bid and ask may be prices "
-            "(--quoted prices) or implied volatilities (--quoted vols)"
-        )
-    return "prices" if "kind" in table else "vols"
+def _add_prices(
+    table: Table, frame: pd.DataFrame, names: tuple[str, ...], market: Market
+) -> tuple[pd.DataFrame, Market]:
+    if "forward" in table:
+        frame["forward"] = table.numbers("forward")
+    if "kind" in table or "coin" in table:
+        frame["kind"] = table.kinds()
+    frame = frame.assign(**{name: table.numbers(name) for name in names})
+    if "coin" in table:
+        market = replace(market, rate=market.rate or 0.0)
+        frame["forward"] = coin_forwards(table, frame)
+        worth = frame["forward"].to_numpy() * market.discount(frame["maturity"].to_numpy())
+        frame = frame.assign(**{name: frame[name].to_numpy() * worth for name in names})
+    return frame, market
 
 
-def _vols(table: Table, unit: str | None) -> Array:
-    names = ("bid_vol", "ask_vol") if "bid_vol" in table else ("bid", "ask")
-    vols = np.array([table.numbers(name) for name in names])
-    # A cell with a percent sign says its own unit, and has been divided already.
-    bare = np.array([["%" not in str(cell) for cell in table.column(name)] for name in names])
-    if unit is not None:
-        return np.where(bare, vols / VOL_UNITS[unit], vols)
-    for name, values, doubtful in zip(names, vols, bare & (vols > 0), strict=True):
-        if doubtful.any() and (median := np.median(values[doubtful])) > MAY_BE_PERCENT:
-            i = int(np.argmax(doubtful & (values > MAY_BE_PERCENT)))
-            table.fail(
-                i,
-                f"{name} {table.column(name)[i]!r} as a volatility is {values[i]:.0%}, and the "
-                f"median is {median:.0%}: the column may be in percent. Say which with "
-                "--vol-unit percent or --vol-unit decimal",
-            )
-    return vols
+def _add_vols(
+    table: Table, frame: pd.DataFrame, names: tuple[str, ...], unit: str | None
+) -> pd.DataFrame:
+    if forward := table.first("forward", "coin"):
+        frame["forward"] = table.numbers(forward)
+    if len(names) == 1 and "kind" in table:
+        frame["kind"] = table.kinds()
+    standard = ("bid_vol", "ask_vol") if len(names) == 2 else ("mid_vol",)
+    return frame.assign(**dict(zip(standard, vols(table, names, unit), strict=True)))
+
+
+def _with_file_market(table: Table, frame: pd.DataFrame, market: Market) -> Market:
+    """`market`, with the file's own spot and rates where the quotes need them and it has none."""
+    if "forward" in frame or "strike" not in frame:
+        names = ["rate"] if "mid_vol" in frame else []
+    elif (
+        "kind" in frame
+        and "mid_vol" not in frame
+        and has_twin(frame, np.ones(len(frame), bool)).any()
+    ):
+        names = []
+    else:
+        names = ["spot", "rate", "dividend"]
+    found = {n: table.numbers(n) for n in names if n in table and getattr(market, n) is None}
+    for name in sorted(found.keys() - {"spot"}):
+        for i in np.flatnonzero(np.abs(found[name]) > _MAY_BE_PERCENT).tolist():
+            cell = table.column(name)[i]
+            table.fail(i, f"{name} {cell!r} may be in percent: give it with --{name}, as a decimal")
+    return replace(
+        market, **{name: values for name, values in found.items() if np.isfinite(values).any()}
+    )

@@ -1,20 +1,69 @@
 """Dates as people write them."""
 
 import re
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta, timezone
 from typing import Any
 
 ORDERS = ("dmy", "mdy", "ymd")
+UNITS = {"years": 1, "months": 12, "weeks": 365 / 7, "days": 365, "trading-days": 252}  # In a year.
+TENOR = r"(?i)(\d+(?:\.\d+)?) ?([dwmy])"
 _MONTHS = (
     "january february march april may june july august september october november december"
 ).split()
-_TIME = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([ap]m)?\s*(z|utc|gmt|[+-]\d\d:?\d\d)?$")
+_TIME = re.compile(
+    r"(?:^|[t ,]+)(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([ap]m)?"
+    r"\s*(z|utc|gmt|([+-]\d\d):?(\d\d)?)?$"
+)
 _NOISE = re.compile(r"(?<=\d)(st|nd|rd|th)\b|^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
-_SPREADSHEET_EPOCH, _SERIALS = date(1899, 12, 30), range(30_000, 80_000)
+SERIALS = range(30_000, 80_000)
 
 
-def readings(cell: Any) -> dict[str, date]:
+class Serial1904(int):
+    """A number in a workbook that counts its dates from 1904."""
+
+
+def moments(cell: Any, order: str | None = None) -> dict[str, date]:
+    """Like `readings`, with a datetime where the cell has a time of day or is a Unix time.
+
+    >>> str(moments("1 Mar 2027 4:15 PM")["dmy"]), str(moments(1803888000000)["dmy"])
+    ('2027-03-01 16:15:00', '2027-03-01 08:00:00+00:00')
+    """
+    if isinstance(cell, date):
+        return dict.fromkeys(ORDERS, cell)
+    if match := re.fullmatch(r"([1-3]\d{9})(\d{3}){0,3}(\.\d*)?", str(cell)):
+        return dict.fromkeys(ORDERS, datetime.fromtimestamp(int(match[1]), UTC))
+    found, hour = readings(cell, order), clock(str(cell))
+    return {o: datetime.combine(day, hour) for o, day in found.items()} if hour else found
+
+
+def clock(text: str) -> time | None:
+    """The time of day at the end of `text`."""
+    if not (match := _TIME.search(text[:64].casefold())):
+        return None
+    hour, minute, second, half, zone, zone_hours, zone_minutes = match.groups("")
+    hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
+    offset = timedelta(
+        hours=int(zone_hours or 0), minutes=int(zone_hours[:1] + (zone_minutes or "0"))
+    )
+    try:
+        return time(hours, int(minute), int(second or 0), tzinfo=timezone(offset) if zone else None)
+    except ValueError:
+        return None
+
+
+def day_of(moment: date) -> date:
+    return moment.date() if isinstance(moment, datetime) else moment
+
+
+def has_time(moment: date) -> bool:
+    """Midnight is how programs write a bare date."""
+    return isinstance(moment, datetime) and moment.time() != time()
+
+
+def readings(cell: Any, order: str | None = None) -> dict[str, date]:
     """The cell's date for each order of day, month and year under which it is one.
+
+    In 27-Apr-30 the day comes first, unless `order` is "ymd".
 
     >>> sorted(readings("03/04/2027")), sorted(readings("13/04/2027"))
     (['dmy', 'mdy'], ['dmy'])
@@ -22,32 +71,33 @@ def readings(cell: Any) -> dict[str, date]:
     {datetime.date(2027, 3, 4)}
     """
     if isinstance(cell, date):
-        return dict.fromkeys(ORDERS, cell.date() if isinstance(cell, datetime) else cell)
+        return dict.fromkeys(ORDERS, day_of(cell))
     text = str(cell)[:64].casefold().removeprefix("'")
     text = _NOISE.sub("", _TIME.sub("", text)).strip()
     if match := re.fullmatch(r"(\d{5}|\d{8})([.,]0*)?", text):
         digits = match[1]
         if len(digits) == 8:
-            return _in_any_order(_date(digits[:4], digits[4:6], digits[6:]))
-        is_serial = int(digits) in _SERIALS
-        return _in_any_order(_SPREADSHEET_EPOCH + timedelta(int(digits)) if is_serial else None)
+            return _in_any_order(make_date(digits[:4], digits[4:6], digits[6:]))
+        epoch = date(1904, 1, 1) if isinstance(cell, Serial1904) else date(1899, 12, 30)
+        return _in_any_order(epoch + timedelta(int(digits)) if int(digits) in SERIALS else None)
     parts = re.findall(r"\d+|[a-z]+", text)
     words, numbers = [p for p in parts if p.isalpha()], [p for p in parts if p.isdigit()]
     if len(parts) != 3 or len(words) > 1:
         return {}
     if words:
         months = [i for i, month in enumerate(_MONTHS, 1) if month.startswith(words[0])]
-        day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
-        return _in_any_order(_date(year, str(months[0]), day) if len(months) == 1 else None)
+        year_first = order == "ymd" and parts[1] == words[0] and len(numbers[1]) < 4
+        day, year = numbers[::-1] if year_first or len(numbers[0]) == 4 else numbers
+        return _in_any_order(make_date(year, str(months[0]), day) if len(months) == 1 else None)
     if len(parts[0]) == 4:
-        return _in_any_order(_date(*parts))
+        return _in_any_order(make_date(*parts))
     # Where dates are written with dots, the day comes first.
     orders = ("dmy",) if "." in text and len(parts[2]) == 4 else ORDERS
-    found = {order: _date(*(parts[order.index(field)] for field in "ymd")) for order in orders}
-    return {order: day for order, day in found.items() if day}
+    found = {o: make_date(*(parts[o.index(field)] for field in "ymd")) for o in orders}
+    return {o: day for o, day in found.items() if day}
 
 
-def _date(year: str, month: str, day: str) -> date | None:
+def make_date(year: str, month: str, day: str) -> date | None:
     if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
         return None
     try:

@@ -7,6 +7,7 @@ from typing import Any
 
 MISSING = {"", "-", "--", "–", "—", ".", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
 MISSING |= {"#div/0!", "#num!", "#value!", "#ref!"}  # A spreadsheet formula found no number.
+DECIMAL_MARKS = {"point": ".", "comma": ","}
 _STYLES = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}' ]\d\d)*(?:[{group}' ]\d{{3}})+)"
@@ -14,11 +15,25 @@ _STYLES = {
     )
     for mark, group in (".,", ",.")
 }
-_TIDY = str.maketrans({"−": "-", "’": "'"} | dict.fromkeys("$€£¥"))
+_TIDY = str.maketrans({"−": "-", "’": "'"} | dict.fromkeys("$€£¥₹"))
+
+
+class Percent(float):
+    """A number that a workbook shows as a percentage: 0.2 for 20%."""
+
+
+def is_percent(cell: Any) -> bool:
+    return isinstance(cell, Percent) or "%" in str(cell)
 
 
 def is_missing(cell: Any) -> bool:
     return isinstance(cell, str) and cell.casefold() in MISSING
+
+
+def styles(cell: Any) -> dict[str, float]:
+    """`readings`, by the name of the decimal mark."""
+    found = readings(cell)
+    return {style: found[mark] for style, mark in DECIMAL_MARKS.items() if mark in found}
 
 
 def readings(cell: Any) -> dict[str, float]:

@@ -1,39 +1,101 @@
 """Lists of options to price."""
 
 import datetime
-from os import PathLike
+import re
+import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from roughvol.files.table import Dialect, Table
+from roughvol.files.contracts import add_terms
+from roughvol.files.dates import day_of
+from roughvol.files.finding import Dialect
+from roughvol.files.maturities import IN_YEARS, SOURCES, given_moment, source_of_maturities, years
+from roughvol.files.source import Source
+from roughvol.files.table import Table
+from roughvol.quotes.units import doubt_years
 
-_COLUMNS = ("strike", "maturity", "expiry", "date", "kind")
+_COLUMNS = ("strike", *SOURCES, "date", "kind", "contract")
 
 
 def read_options(
-    path: str | PathLike[str], *, date: datetime.date | str | None = None, **dialect: str | None
+    path: Source,
+    *,
+    date: datetime.date | str | None = None,
+    maturity_unit: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    **dialect: str | None,
 ) -> pd.DataFrame:
-    """Read strike, maturity or expiry, and kind if it is there, from CSV or .xlsx.
+    """Read strike, maturity or expiry, and kind if it is there, from CSV, .xlsx or Parquet.
 
-    Those columns get their standard names and spellings, and `maturity` is added if the file has
-    expiries, counted from `date`. All others are kept as they are. The index is the row's number
-    in the file. `encoding`, `decimal`, `date_order` and `sheet` settle an ambiguous file.
+    Those columns get their standard names and spellings, and `maturity` is in years. All others
+    are kept as they are. The index is the row's number in the file.
+
+    Parameters
+    ----------
+    path : the file, "-" for standard input, or a DataFrame
+    date : the valuation date of all rows, from which expiries are counted
+    maturity_unit : "years", "months", "weeks", "days" or "trading-days"
+    columns : the header of any column that is not recognised, such as {"kind": "Side"}
+    encoding, decimal, date_order, sheet : settle an ambiguous file
+        Such as "cp1250"; "point" or "comma"; "dmy", "mdy" or "ymd"; and a sheet's name.
     """
-    table = Table(path, _COLUMNS, Dialect(**dialect))
+    table = Table(path, _COLUMNS, Dialect(**dialect), columns, has_unit=maturity_unit is not None)
+    add_terms(table)
+    table.find_kinds()
     parsed: dict[str, Any] = {"strike": table.positive("strike")}
-    maturity = table.maturities(date)
-    source = "maturity" if "maturity" in table else "expiry"
+    source = source_of_maturities(table, date is not None)
+    if source != "expiry" and date is not None:
+        warnings.warn(f"{table.name} gives maturities, so --date is not used", stacklevel=2)
+    maturity = years(
+        table, source, _start(table, date) if source == "expiry" else None, maturity_unit
+    )
     for i in np.flatnonzero(maturity <= 0).tolist():
         cell = table.column(source)[i]
         table.fail(i, f"{source} {cell!r} must lie after the valuation date")
-    parsed[source] = maturity if source == "maturity" else table.dates("expiry")
+    if source in IN_YEARS and maturity_unit is None and (doubt := doubt_years(maturity)):
+        warnings.warn(f"{table.name}: {doubt}", stacklevel=2)
+    if source == "expiry":
+        parsed["expiry"] = [day_of(moment) for moment in table.moments("expiry")]
+    parsed["maturity"] = maturity
     if "kind" in table:
         parsed["kind"] = table.kinds(also=("otm",))
+    elif "kind" not in table.named:
+        _warn_of_puts(table)
 
-    frame = pd.DataFrame(table.cells, index=pd.Index(table.rows, name="row"), dtype=object)
-    names = [str(cell) for cell in table.header]
+    frame = pd.DataFrame(table.body, index=pd.Index(table.rows, name="row"), dtype=object)
+    names = [f"input_{cell}" if cell in parsed else str(cell) for cell in table.header]
     for name, values in parsed.items():
-        frame[table.positions[name]], names[table.positions[name]] = values, name
-    return frame.set_axis(names, axis=1).assign(maturity=maturity)
+        position = table.positions.get(name, [len(names)])[0]
+        frame[position], names[position : position + 1] = values, [name]
+    return frame.set_axis(names, axis=1)
+
+
+def _start(table: Table, date: datetime.date | str | None) -> datetime.date | None:
+    if date is not None:
+        if len({str(cell) for i in table.positions.get("date", ()) for cell in table.cells(i)}) > 1:
+            ignored = f"{table.name} has several dates, but all rows are valued on --date"
+            warnings.warn(ignored, stacklevel=3)
+        return given_moment(table, "--date", date)
+    if "date" not in table:
+        return None
+    first, *others = table.moments("date")
+    for i, other in enumerate(others, 1):
+        if day_of(other) != day_of(first):
+            change = f"the date changes from {day_of(first)} to {day_of(other)}"
+            table.fail(i, f"{change}: keep one day, or value all rows on one with --date")
+    return first if all(other == first for other in others) else day_of(first)
+
+
+def _warn_of_puts(table: Table) -> None:
+    """Without a kind all rows are calls, which a column that speaks of puts makes doubtful."""
+    for i, header in enumerate(table.header):
+        text = " ".join(map(str, {header, *table.cells(i)}))
+        if re.search(r"(?<![a-z])(is_?call|(is)?puts?)(?![a-z])", text, re.IGNORECASE):
+            warnings.warn(
+                f"{table.name} has no column kind, so all rows are calls, although {header!r} "
+                "hints at puts: see --column kind=HEADER",
+                stacklevel=3,
+            )

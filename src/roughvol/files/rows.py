@@ -1,16 +1,19 @@
-"""From the bytes of a text file or a workbook to rows of cells."""
+"""From a text file, from Parquet or from a DataFrame to rows of cells."""
 
 import codecs
 import csv
+import datetime
 import io
 import re
 import unicodedata
 import warnings
-import zipfile
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
-from roughvol.files.source import MAX_BYTES, require_size
+import pandas as pd
+
+from roughvol.extras import require_extra
+from roughvol.files.source import unreadable
 
 MAX_ROWS = 500_000
 MAX_CELLS = 10**7
@@ -24,7 +27,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_OTHER_FORMATS = {b"\xd0\xcf\x11\xe0": ".xls", b"PAR1": "Parquet", b"\x1f\x8b": "gzip"}
+_OTHER_FORMATS = {b"\xd0\xcf\x11\xe0": ".xls", b"7z\xbc\xaf": "7z"}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a\0"))
 _STRAY = re.compile("[\udc80-\udcff]")  # What a byte becomes if it is not UTF-8.
 
@@ -61,49 +64,58 @@ def _as_cp1252(stray: re.Match[str]) -> str:
 def text_rows(name: str, text: str, delimiter: str) -> Iterator[Row]:
     """The rows that are not empty. A space as the delimiter stands for any run of spaces."""
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
-    try:
-        yield from _tidy(name, ((reader.line_num, cells) for cells in reader))
-    except csv.Error as error:
-        raise ValueError(f"{name}, row {reader.line_num}: {error}") from None
+
+    def numbered() -> Iterator[Row]:
+        start = 1  # A quoted cell may run over several lines.
+        try:
+            for cells in reader:
+                yield start, cells
+                start = reader.line_num + 1
+        except csv.Error as error:
+            raise ValueError(f'{name}, row {start}: {error}; is a quote (") not closed?') from None
+
+    return tidy(name, numbered())
 
 
-def sheet_rows(name: str, data: bytes) -> dict[str, list[Row]]:
-    """The rows that are not empty, for each visible sheet of a workbook."""
-    import openpyxl  # Slow to import, and text files do not need it.
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-    except zipfile.BadZipFile as error:
-        raise ValueError(f"{name} is not a readable .xlsx workbook: {error}") from None
-    require_size(f"{name}, unpacked,", unpacked, 4 * MAX_BYTES)
-    try:
-        with warnings.catch_warnings(action="ignore"):  # About styles, which are not read.
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets = {}
-            for sheet in book.worksheets:
-                if sheet.sheet_state == "visible":
-                    sheet.reset_dimensions()  # Some programs write wrong ones.
-                    cells = (map(_or_empty, row) for row in sheet.iter_rows(values_only=True))
-                    sheets[sheet.title] = list(_tidy(name, enumerate(cells, 1)))
-            return sheets
-    except (KeyError, OSError, SyntaxError, TypeError, zipfile.BadZipFile) as error:
-        raise ValueError(f"{name} is not a readable .xlsx workbook: {error}") from None
+def parquet_rows(name: str, data: bytes) -> list[Row]:
+    parquet = require_extra("pyarrow.parquet", "parquet")
+    with unreadable(name, "Parquet file"):
+        file = parquet.ParquetFile(io.BytesIO(data))
+    _require_room(name, file.metadata.num_rows, file.metadata.num_rows * file.metadata.num_columns)
+    with unreadable(name, "Parquet file"):
+        frame = file.read().to_pandas()
+    return frame_rows(name, frame)
 
 
-def _or_empty(cell: Any) -> Any:
-    return "" if cell is None else cell
+def frame_rows(name: str, frame: pd.DataFrame) -> list[Row]:
+    """The header as row 1 and the rows after it, as in a CSV file. A named index is a column."""
+    if named := [level for level in frame.index.names if level not in (None, *frame.columns)]:
+        frame = frame.reset_index(named)
+    cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    return list(tidy(name, enumerate([list(frame.columns), *cells], 1)))
 
 
-def _tidy(name: str, rows: Iterable[tuple[int, Iterable[Any]]]) -> Iterator[Row]:
+def tidy(name: str, rows: Iterable[tuple[int, Iterable[Any]]]) -> Iterator[Row]:
     total = 0
     for kept, (number, raw) in enumerate(rows):
-        cells = [_text(cell) if isinstance(cell, str) else cell for cell in raw]
+        cells = [_text(cell) if isinstance(cell, str) else _plain(cell) for cell in raw]
         total += len(cells)
-        if total > MAX_CELLS or (kept > MAX_ROWS and any(cells)):
-            raise ValueError(f"{name} is past the limit of {MAX_ROWS:,} rows, {MAX_CELLS:,} cells")
-        if any(cell != "" for cell in cells):
+        is_empty = cells.count("") == len(cells)
+        _require_room(name, 0 if is_empty else kept, total)
+        if not is_empty:
             yield number, cells
+
+
+def _require_room(name: str, rows: int, cells: int) -> None:
+    if rows > MAX_ROWS or cells > MAX_CELLS:
+        raise ValueError(f"{name} is past the limit of {MAX_ROWS:,} rows, {MAX_CELLS:,} cells")
+
+
+def _plain(cell: Any) -> Any:
+    """A number, date or time as it is, and anything else, such as a list, as text."""
+    if isinstance(cell, pd.Timestamp):
+        return cell.to_pydatetime(warn=False)
+    return cell if isinstance(cell, int | float | datetime.date | datetime.time) else str(cell)
 
 
 def _text(cell: str) -> str:

@@ -1,100 +1,151 @@
-"""A user's table: finding its header, and reading its columns without guessing."""
+"""A user's table, and reading its columns without guessing."""
 
 import datetime
-import re
-import unicodedata
 import warnings
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from itertools import islice
-from os import PathLike
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from roughvol.files import dates, numbers
-from roughvol.files.headers import recognise
-from roughvol.files.rows import DELIMITERS, Row, decode, sheet_rows, text_rows
-from roughvol.files.source import read_bytes
-from roughvol.validation import Array, choice
+from roughvol.files import body, dates, numbers
+from roughvol.files.finding import Dialect, Finder
+from roughvol.files.headers import SPELLINGS, recognise
+from roughvol.files.layout import Layout
+from roughvol.files.source import Source, source_name
+from roughvol.validation import Array, choice, kind_name
 
-DAYS_PER_YEAR = 365
-MAX_MATURITY = 100.0
-DECIMAL_MARKS = {"point": ".", "comma": ","}
-_HEADER_WITHIN = 50  # Rows.
-_NUMERIC = ("strike", "maturity", "bid", "ask", "bid_vol", "ask_vol", "forward")
-_KINDS = {"c": "call", "call": "call", "calls": "call", "p": "put", "put": "put", "puts": "put"}
-
-
-@dataclass(frozen=True)
-class Dialect:
-    """What settles an ambiguous file. Each field is also a flag of the command line."""
-
-    encoding: str | None = None
-    decimal: str | None = None  # "point" or "comma".
-    date_order: str | None = None  # "dmy", "mdy" or "ymd".
-    sheet: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.decimal is not None:
-            choice("decimal", self.decimal, DECIMAL_MARKS)
-        if self.date_order is not None:
-            choice("date_order", self.date_order, dates.ORDERS)
+# The columns whose cells can settle the style of an ambiguous number, and of a date.
+_NUMERIC = ("strike", "maturity", "bid", "ask", "mid", "bid_vol", "ask_vol", "mid_vol", "forward")
+_DATED = ("date", "expiry")
+_Readings = Callable[[Any], dict[str, Any]]
 
 
 class Table:
-    """The rows below the header, with the `wanted` columns found by name."""
+    """The rows below the header, with the `wanted` columns found by name.
+
+    `named` maps a column's name to its header, or to "" if the table is not to have it.
+    `made` holds the columns that come from elsewhere, such as a title or a contract's symbol.
+    """
 
     def __init__(
-        self, path: str | PathLike[str], wanted: tuple[str, ...], dialect: Dialect
+        self,
+        source: Source,
+        wanted: Collection[str],
+        dialect: Dialect,
+        named: Mapping[str, str] | None = None,
+        layouts: Sequence[Layout] = (),
+        has_unit: bool = False,
     ) -> None:
-        self.name, self.dialect = "standard input" if path == "-" else str(path), dialect
-        self._delimiter: str | None = None
-        (first, self.header), *body = self._find(read_bytes(path), wanted)
-        found = recognise(self.header, wanted)
-        for name, positions in found.items():
-            if len(positions) > 1:
-                both = " and ".join(repr(self.header[i]) for i in positions)
-                raise ValueError(f"{self.name}, row {first}: {both} both name the column {name}")
-        self.positions = {name: positions[0] for name, positions in found.items()}
-        body = self._data([(number, _trim(cells)) for number, cells in body])
-        if not body:
-            raise ValueError(f"{self.name} has no rows below its header in row {first}")
-        self.rows = [number for number, _ in body]
-        for i, (_, cells) in enumerate(body):
+        if not isinstance(named, Mapping | None):
+            raise ValueError(f"columns must be a dict such as {{'kind': 'P/C'}}, got {named!r}")
+        self.name, self.dialect = source_name(source), dialect
+        self.named = {choice("--column", n, wanted): str(h) for n, h in (named or {}).items()}
+        spellings = {name: SPELLINGS[name] for name in wanted}
+        finder = Finder(self.name, spellings, self.named, layouts)
+        rows, (_, position, self.layout), self._delimiter = finder.find(source, dialect)
+        self.title, (self._header_row, self.header) = rows[:position], rows[position]
+        self.positions = recognise(self.header, {**spellings, **self.layout.columns}, self.named)
+        self.made: dict[str, list[Any]] = {}
+        for name, header in self.named.items():
+            if header and name not in self:
+                raise ValueError(f"{self.name} has no column {header!r}; it has {self._headers()}")
+
+        rows, width = rows[position + 1 :], len(body.trim(self.header))
+        if self._delimiter:
+            body.require_closed_quotes(self.name, width, rows, self._delimiter)
+        rows = body.data_rows(self.name, self.header, rows, has_unit)
+        if not rows:
+            raise ValueError(f"{self.name} has no rows below its header in row {self._header_row}")
+        if self._delimiter:
+            read = {i for positions in self.positions.values() for i in positions}
+            body.require_aligned(self.name, width, rows, read)
+        self.rows, self.body = [n for n, _ in rows], [body.trim(cells) for _, cells in rows]
+        for i, cells in enumerate(self.body):
             if len(cells) > len(self.header):
                 self.fail(
                     i,
                     f"{len(cells)} cells, but the header has {len(self.header)}: name every "
                     "column, and put quotes around a cell that holds the delimiter",
                 )
-        width = max(len(_trim(self.header)), *(len(cells) for _, cells in body))
-        self.header = self.header[:width]
-        self.cells = [cells + [""] * (width - len(cells)) for _, cells in body]
-        self._numbers: dict[str, Array] | None = None
+        self.header = self.header[: max(width, *map(len, self.body))]
+        for cells in self.body:
+            cells += [""] * (len(self.header) - len(cells))
+
+    def __len__(self) -> int:
+        return len(self.rows)
 
     def __contains__(self, name: str) -> bool:
-        return name in self.positions
+        return name in self.positions or name in self.made
+
+    def __setitem__(self, name: str, cells: Any) -> None:
+        """Make a column from a list of cells, or from one for all rows."""
+        self.positions.pop(name, None)
+        self.made[name] = cells if isinstance(cells, list) else [cells] * len(self)
+
+    def drop(self, name: str) -> None:
+        self.positions.pop(name, None)
+        self.made.pop(name, None)
+
+    def rename(self, name: str, new: str) -> None:
+        if name in self.made:
+            self.made[new] = self.made.pop(name)
+        else:
+            self.positions[new] = self.positions.pop(name)
+
+    def keep(self, rows: ArrayLike) -> None:
+        """Keep the rows in a mask, or those at some positions, which may repeat."""
+        if not np.size(rows) or not (picks := np.arange(len(self))[np.asarray(rows)].tolist()):
+            raise ValueError(f"{self.name} has no quotes that can be read as {self.layout.name}")
+        self.rows, self.body = [self.rows[i] for i in picks], [self.body[i] for i in picks]
+        self.made = {name: [cells[i] for i in picks] for name, cells in self.made.items()}
+
+    def first(self, *names: str) -> str | None:
+        """The first of these columns that the user has named, or else that the table has."""
+        present = [name for name in names if name in self]
+        return min(present, key=lambda name: name not in self.named, default=None)
+
+    def require(self, *names: str) -> str:
+        """Like `first`, but refuse a table that has none."""
+        if name := self.first(*names):
+            return name
+        raise ValueError(
+            f"{self.name} has no column {' or '.join(names[:2])}; it has {self._headers()}. "
+            f"Name one with --column {names[0]}=HEADER"
+        )
+
+    def label(self, name: str) -> str:
+        """The header of a column."""
+        return str(self.header[self.positions[name][0]]) if name in self.positions else name
 
     def fail(self, i: int, problem: str) -> NoReturn:
         raise ValueError(f"{self.name}, row {self.rows[i]}: {problem}")
 
-    def require(self, *names: str) -> None:
-        """Refuse a table that has none of these columns."""
-        if not any(name in self for name in names):
-            have = ", ".join(str(cell) for cell in self.header if cell != "")
-            raise ValueError(f"{self.name} has no column {' or '.join(names)}; it has {have}")
+    def cells(self, position: int) -> list[Any]:
+        return [cells[position] for cells in self.body]
 
     def column(self, name: str) -> list[Any]:
-        self.require(name)
-        return [cells[self.positions[name]] for cells in self.cells]
+        if self.require(name) in self.made:
+            return self.made[name]
+        if len(positions := self.positions[name]) > 1:
+            headers = [str(self.header[i]) for i in positions]
+            sided = "; for calls beside puts, name call_bid, call_ask, put_bid and put_ask"
+            raise ValueError(
+                f"{self.name}, row {self._header_row}: {' and '.join(map(repr, headers))} both "
+                f"name the column {name}: choose one, as in --column '{name}={headers[0]}'"
+                + (f"{sided}, the second {headers[0]} as {headers[0]}.1" if name == "bid" else "")
+            )
+        return self.cells(positions[0])
 
     def numbers(self, name: str) -> Array:
-        """NaN where a cell is empty. All numeric columns together decide the decimal mark."""
-        self.require(name)
-        if self._numbers is None:
-            self._numbers = self._read_numbers()
-        return self._numbers[name]
+        """NaN where a cell is empty."""
+        style = self.dialect.decimal
+        # Between commas, 1.250 can only be meant with a decimal point.
+        if style is None and self._delimiter == ",":
+            if not any("," in str(cell) for cell in self._witnesses((name, *_NUMERIC))):
+                style = "point"
+        values = self._read(name, numbers.styles, style, "a number", "--decimal", _NUMERIC)
+        return np.array(values, dtype=float)
 
     def positive(self, name: str) -> Array:
         values = self.numbers(name)
@@ -103,159 +154,79 @@ class Table:
         return values
 
     def kinds(self, also: tuple[str, ...] = ()) -> list[str]:
-        names, cells = _KINDS | {name: name for name in also}, self.column("kind")
-        words = [unicodedata.normalize("NFKC", str(cell)).casefold().rstrip(".") for cell in cells]
-        for i, word in enumerate(words):
-            if word not in names:
-                self.fail(i, f"kind must be call, put, C or P, got {cells[i]!r}")
-        return [names[word] for word in words]
+        cells = self.column("kind")
+        kinds = [kind_name(cell) or "" for cell in cells]
+        for i, kind in enumerate(kinds):
+            if kind not in ("call", "put", *also):
+                other = "; --column kind=HEADER names another column" if i == 0 else ""
+                self.fail(i, f"kind must be call, put, C or P, got {cells[i]!r}{other}")
+        return kinds
 
-    def dates(self, name: str) -> list[datetime.date]:
-        cells = [(i, name, cell) for i, cell in enumerate(self.column(name))]
-        order = self.dialect.date_order
-        return self._read(cells, dates.readings, order, "a date", "--date-order", dates.ORDERS)
+    def find_kinds(self) -> None:
+        """Take a column of calls and puts for the kind, whatever its header, if there is none."""
+        for i in () if "kind" in self or "kind" in self.named else range(len(self.header)):
+            kinds = [kind_name(cell) for cell in set(self.cells(i)) if not numbers.readings(cell)]
+            if "put" in kinds and kinds.count(None) < len(kinds) / 2:
+                self.positions.setdefault("kind", []).append(i)
+                warnings.warn(f"{self.name}: {self.header[i]!r} is read as the kind", stacklevel=2)
 
-    def maturities(self, date: datetime.date | str | None) -> Array:
-        """Years: the column `maturity`, or else the days from the valuation date to `expiry`."""
-        self.require("maturity", "expiry")
-        if "maturity" in self:
-            years = self.numbers("maturity")
-            for i in np.flatnonzero(~(years <= MAX_MATURITY)).tolist():
-                cell = self.column("maturity")[i]
-                problem = f"maturity must be a number of years up to {MAX_MATURITY:g}, got {cell!r}"
-                self.fail(i, problem + _misnamed("maturity", cell))
-            if date is not None:
-                unused = f"{self.name} gives maturities in years, so --date is not used"
-                warnings.warn(unused, stacklevel=2)
-            return years
-        expiries, today = self.dates("expiry"), self._valuation_date(date)
-        return np.array([(expiry - today).days / DAYS_PER_YEAR for expiry in expiries])
-
-    def _data(self, body: list[Row]) -> list[Row]:
-        """Without comments, repeated headers, a first row of units and a last row of totals."""
-        header = _trim(self.header)
-        body = [row for row in body if row[1] != header and not _is_comment(row[1])]
-        if len(body) > 1 and not re.search(r"\d", str(body[0][1])):
-            number, cells = body.pop(0)
-            if re.search(r"\b(days?|weeks?|months?)\b", str(cells), re.IGNORECASE):
-                raise ValueError(f"{self.name}, row {number}: maturities must be in years")
-            warnings.warn(f"{self.name}, row {number}: skipped, having no numbers", stacklevel=2)
-        if len(body) > 1 and str(body[-1][1][0]).casefold().strip(":") in (
-            "total",
-            "totals",
-            "sum",
-        ):
-            warnings.warn(f"{self.name}, row {body.pop()[0]}: skipped, as a total", stacklevel=2)
-        return body
-
-    def _valuation_date(self, date: datetime.date | str | None) -> datetime.date:
-        if date is not None:
-            found, order = dates.readings(date), self.dialect.date_order
-            days = {found[order]} if order in found else set(found.values())
-            if len(days) != 1:
-                raise ValueError(f"--date must be a date such as 2027-01-06, got {date!r}")
-            return days.pop()
-        if "date" not in self:
-            raise ValueError(
-                f"{self.name} gives expiries as dates: give the valuation date with --date"
-            )
-        first, *others = self.dates("date")
-        for i, day in enumerate(others, 1):
-            if day != first:
-                self.fail(i, f"the date changes from {first} to {day}: keep one day, or use --date")
-        return first
-
-    def _read_numbers(self) -> dict[str, Array]:
-        names = [name for name in _NUMERIC if name in self]
-        cells = [(i, name, cell) for name in names for i, cell in enumerate(self.column(name))]
-
-        def read(cell: Any) -> dict[str, float]:
-            found = numbers.readings(cell)
-            return {style: found[mark] for style, mark in DECIMAL_MARKS.items() if mark in found}
-
-        # Between commas, 1.250 can only be meant with a decimal point.
-        style = self.dialect.decimal
-        if style is None and self._delimiter == "," and not any("," in c for *_, c in cells):
-            style = "point"
-        values = self._read(cells, read, style, "a number", "--decimal", DECIMAL_MARKS)
-        return dict(zip(names, np.reshape(values, (len(names), -1)), strict=True))
+    def moments(self, name: str) -> list[datetime.date]:
+        """Dates, which are datetimes where a cell has a time of day."""
+        order = self.dialect.date_order or self.layout.date_order
+        return self._read(
+            name, lambda cell: dates.moments(cell, order), order, "a date", "--date-order", _DATED
+        )
 
     def _read(
         self,
-        cells: list[tuple[int, str, Any]],
-        readings: Callable[[Any], dict[str, Any]],
+        name: str,
+        readings: _Readings,
         given: str | None,
         what: str,
         flag: str,
-        styles: Iterable[str],
+        witnesses: tuple[str, ...],
     ) -> list[Any]:
-        """The cells in one style, which is `given` or else the only one that fits them all."""
-        known = {cell: readings(cell) for cell in dict.fromkeys(cell for *_, cell in cells)}
-        fitting = [given] if given else list(styles)
-        for i, name, cell in cells:
-            if not known[cell]:
-                self.fail(i, f"{name} must be {what}, got {cell!r}{_misnamed(name, cell)}")
-            if not any(style in known[cell] for style in fitting):
+        """The cells in the style `given`, or in the one that fits them and the `witnesses`."""
+        cells = self.column(name)
+        known = {cell: readings(cell) for cell in dict.fromkeys(cells)}
+        fitting = [given] if given else list(known[cells[0]])
+        for cell, found in known.items():
+            if not found:
+                self.fail(
+                    cells.index(cell), f"{name} must be {what}, got {cell!r}{_hint(name, cell)}"
+                )
+            if not any(style in found for style in fitting):
                 rule = f"{flag} {given}" if given else f"the cells before it ({fitting[0]})"
-                self.fail(i, f"{name} {cell!r} is written in another style than {rule}")
-            fitting = [style for style in fitting if style in known[cell]]
-        for i, name, cell in cells if len(fitting) > 1 else ():
-            meanings = {str(known[cell][style]): style for style in reversed(fitting)}
-            if len(meanings) > 1:
-                options = " or ".join(f"{text} ({flag} {s})" for text, s in meanings.items())
-                self.fail(i, f"{name} {cell!r} is ambiguous: it may be {options}")
-        return [known[cell][fitting[0]] for *_, cell in cells]
+                self.fail(
+                    cells.index(cell), f"{name} {cell!r} is written in another style than {rule}"
+                )
+            fitting = [style for style in fitting if style in found]
 
-    def _find(self, data: bytes, wanted: tuple[str, ...]) -> list[Row]:
-        """The header and the rows below it, in the sheet or with the delimiter that shows one."""
-        if data.startswith(b"PK\x03\x04"):
-            sheets = sheet_rows(self.name, data)
-            if self.dialect.sheet is not None:
-                sheet = choice("--sheet", self.dialect.sheet, sheets)
-                sheets = {sheet: sheets[sheet]}
-            headers = {title: _header(rows, wanted) for title, rows in sheets.items()}
-            titles = [title for title, (score, _) in headers.items() if score]
-            if len(titles) > 1:
-                raise ValueError(f"{self.name} has tables in {titles}: choose one with --sheet")
-            if titles:
-                return sheets[titles[0]][headers[titles[0]][1] :]
-        else:
-            text = decode(self.name, data, self.dialect.encoding)
-            if not text.strip():
-                raise ValueError(f"{self.name} is empty")
-            top = text[:100_000]
-            headers = {d: _header(text_rows(self.name, top, d), wanted) for d in DELIMITERS + " "}
-            self._delimiter = max(headers, key=lambda delimiter: headers[delimiter][0])
-            score, position = headers[self._delimiter]
-            if score > (self._delimiter == " "):  # Any sentence may hold the word "strike".
-                return list(text_rows(self.name, text, self._delimiter))[position:]
-        raise ValueError(
-            f"{self.name} has no header with the column strike in its first {_HEADER_WITHIN} rows"
-        )
+        def meanings(cell: Any) -> dict[str, str]:
+            return {str(known[cell][style]): style for style in reversed(fitting)}
+
+        if doubtful := [cell for cell in known if len(fitting) > 1 and len(meanings(cell)) > 1]:
+            others = [found for cell in self._witnesses(witnesses) if (found := readings(cell))]
+            fitting = [s for s in fitting if all(s in found for found in others)] or fitting
+        for cell in doubtful:
+            if len(meanings(cell)) > 1:
+                options = " or ".join(f"{text} ({flag} {s})" for text, s in meanings(cell).items())
+                self.fail(cells.index(cell), f"{name} {cell!r} is ambiguous: it may be {options}")
+        return [known[cell][fitting[0]] for cell in cells]
+
+    def _witnesses(self, names: tuple[str, ...]) -> set[Any]:
+        columns = [self.cells(i) for name in set(names) for i in self.positions.get(name, ())]
+        return set().union(*columns, *(self.made.get(name, ()) for name in names))
+
+    def _headers(self) -> str:
+        return ", ".join(str(cell) for cell in self.header if cell != "")
 
 
-def _header(rows: Iterable[Row], wanted: tuple[str, ...]) -> tuple[int, int]:
-    """The most columns that one row names along with the strike, and that row's position."""
-    found = [recognise(cells, wanted) for _, cells in islice(rows, _HEADER_WITHIN)]
-    scores = [len(names) * ("strike" in names) for names in found] or [0]
-    return max(scores), scores.index(max(scores))
-
-
-def _misnamed(name: str, cell: Any) -> str:
-    if name == "maturity" and dates.readings(cell):
-        return "; a column of dates is named expiry"
+def _hint(name: str, cell: Any) -> str:
+    if str(cell).startswith("="):
+        return "; this formula has no stored value, so save the file from a spreadsheet first"
     if name == "expiry" and numbers.readings(cell) and not numbers.is_missing(cell):
-        return "; a column of years is named maturity"
+        return "; a column of years or days is named maturity (--column maturity=HEADER)"
+    if name in ("date", "spot", "rate", "dividend"):
+        return f"; --column {name}= ignores this column"
     return ""
-
-
-def _is_comment(cells: list[Any]) -> bool:
-    return len(cells) == 1 and str(cells[0]).startswith(("#", "```"))
-
-
-def _trim(cells: list[Any]) -> list[Any]:
-    """Without the empty cells at the end."""
-    end = len(cells)
-    while end and cells[end - 1] == "":
-        end -= 1
-    return cells[:end]

@@ -35,8 +35,8 @@ def carry(chain: list[Pairs], rate: float | None, notes: list[str]) -> pd.DataFr
         trusted[i] &= 2 * len(fresh) > len(chain[i])
     trusted = trusted.astype(bool) & (forwards > 0)
     if trusted.sum() > 1:
-        slope, level = siegelslopes(np.log(forwards[trusted]), times[trusted])
-        curve = np.exp(level + slope * times)
+        slope, level = siegelslopes(np.log((forwards * discounts)[trusted]), times[trusted])
+        curve = np.exp(level + slope * times) / discounts  # A spot and a constant dividend yield.
         astray = ~trusted & (np.abs(forwards / curve - 1) > _FORWARD_LEEWAY * (1 + times))
         forwards = np.where(astray, curve, forwards)
     forwards = _overrule("forward", times, own, forwards, notes)

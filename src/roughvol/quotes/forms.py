@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from roughvol.quotes import checks
+from roughvol.quotes import checks, units
 from roughvol.quotes.market import Market
 from roughvol.quotes.prices import guess_kinds, has_twin, in_the_money, vols_from_prices
 from roughvol.validation import Array, kind_names
@@ -26,6 +26,8 @@ def complete(quotes: pd.DataFrame, market: Market, notes: list[str]) -> pd.DataF
         forward = _forward(quotes, maturity, market, notes)
         quotes = quotes.assign(strike=forward * np.exp(quotes["log_moneyness"]), forward=forward)
         market = Market(rate=market.rate)
+    if "bid_vol" not in form:
+        notes += checks.pooled(quotes, form)
     if form == ("mid",):
         quotes = quotes.assign(bid=quotes["mid"], ask=quotes["mid"])
     if form in (("bid", "ask"), ("mid",)):
@@ -40,7 +42,7 @@ def complete(quotes: pd.DataFrame, market: Market, notes: list[str]) -> pd.DataF
         return vols_from_prices(quotes.assign(kind=kinds), market, notes)
 
     forward = _forward(quotes, maturity, market, notes)
-    checks.require_forward_units(quotes["strike"].to_numpy(float, na_value=np.nan), forward)
+    units.require_forward_units(quotes["strike"].to_numpy(float, na_value=np.nan), forward)
     quotes = quotes.assign(forward=forward)
     if market.rate is not None or "discount" not in quotes:
         quotes = quotes.assign(discount=market.discount(maturity))

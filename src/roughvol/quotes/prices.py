@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from roughvol.black import implied_vol
-from roughvol.quotes import checks
+from roughvol.quotes import checks, units
 from roughvol.quotes.carry import carry
 from roughvol.quotes.market import Market
 from roughvol.quotes.pairs import pairs_by_expiry
@@ -20,8 +20,8 @@ def vols_from_prices(prices: pd.DataFrame, market: Market, notes: list[str]) -> 
     forward, discount = _forwards(prices, maturity, market, notes)
     kind = prices["kind"].to_numpy(object)
     intrinsic = discount * np.where(kind == "call", forward - strike, strike - forward)
-    checks.require_forward_units(strike, forward)
-    checks.require_intrinsic(ask, intrinsic, forward)
+    units.require_forward_units(strike, forward)
+    units.require_intrinsic(ask, intrinsic, forward)
 
     known = (maturity > 0) & (forward > 0) & (discount > 0) & (strike > 0)
     vols = np.full((2, len(prices)), np.nan)
@@ -44,7 +44,7 @@ def vols_from_prices(prices: pd.DataFrame, market: Market, notes: list[str]) -> 
         stale = checks.off_the_smile(distance, vols[:, rows], inside[rows], ~inside[rows])
         reason[rows[stale]] = "stale"
     if count := np.count_nonzero(reason == "stale"):
-        notes.append(f"left out as stale, being in the money and off the smile: {count:,} quotes")
+        notes.append(f"quotes left out as stale, being in the money and off the smile: {count:,}")
     return prices.assign(
         forward=forward, discount=discount, bid_vol=vols[0], ask_vol=vols[1], reason=reason
     )
@@ -91,8 +91,8 @@ def _forwards(
 ) -> tuple[Array, Array]:
     """Forwards from a column, parity or the spot, and discount factors from a rate or parity."""
     chain = pairs_by_expiry(prices)
-    checks.require_parity_units(chain)
-    if checks.look_american(chain):
+    units.require_parity_units(chain)
+    if not any(checks.AMERICAN in note for note in notes) and checks.look_american(chain):
         notes.append(f"the quotes look American, as puts in the money are dear: {checks.AMERICAN}")
     rate = None if market.rate is None else float(np.median(market.rate))
     curve = carry(chain, rate, notes).dropna()

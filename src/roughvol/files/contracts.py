@@ -1,0 +1,46 @@
+"""The terms inside an option's symbol."""
+
+import datetime
+import re
+from typing import TYPE_CHECKING, NamedTuple
+
+from roughvol.files.dates import make_date
+
+if TYPE_CHECKING:
+    from roughvol.files.table import Table
+
+
+class Contract(NamedTuple):
+    root: str
+    expiry: datetime.date | None
+    kind: str
+    strike: float
+
+
+def occ(symbol: str) -> Contract | None:
+    """Read a symbol of the Options Clearing Corporation.
+
+    >>> occ("SPXW270416C03800000")
+    Contract(root='SPXW', expiry=datetime.date(2027, 4, 16), kind='C', strike=3800.0)
+    """
+    match = re.fullmatch(r"(?:O:)?([A-Z][A-Z\d.]{0,5}) *(\d\d)(\d\d)(\d\d)([CP])(\d{8})", symbol)
+    if not match:
+        return None
+    root, year, month, day, kind, strike = match.groups()
+    return Contract(root, make_date(year, month, day), kind, int(strike) / 1000)
+
+
+def add_terms(table: "Table") -> None:
+    """Fill the columns that `table` lacks from its contracts' symbols, if it has such symbols."""
+    if len(table.positions.get("contract", ())) != 1 and "contract" not in table.made:
+        return
+    cells = table.column("contract")
+    known = {cell: table.layout.contract(str(cell)) for cell in set(cells)}
+    contracts = [contract for cell in cells if (contract := known[cell])]
+    lacking = [name for name in Contract._fields if name not in table]
+    if len(contracts) == len(cells):
+        for name in lacking:
+            table[name] = [getattr(contract, name) for contract in contracts]
+    elif contracts and {"strike", "kind"} & set(lacking):
+        i = next(i for i, cell in enumerate(cells) if not known[cell])
+        table.fail(i, f"{cells[i]!r} is not a contract's symbol, as the other rows have")

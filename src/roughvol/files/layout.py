@@ -1,0 +1,46 @@
+"""What a description of a vendor's layout can say."""
+
+import datetime
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from roughvol.files.contracts import Contract, occ
+from roughvol.files.headers import key
+
+if TYPE_CHECKING:
+    from roughvol.files.table import Table
+
+
+class Hours(NamedTuple):
+    """A market's time zone, and the time at which its options expire."""
+
+    zone: str
+    close: datetime.time
+    round_the_clock: bool = False
+
+
+NEW_YORK = Hours("America/New_York", datetime.time(16))
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a vendor's table differs from a plain one."""
+
+    name: str
+    fits: Callable[[list[Any], list[Any]], bool]  # Given the header, and the row below it.
+    columns: Mapping[str, str] = field(default_factory=dict)  # In place of the usual spellings.
+    prepare: Callable[["Table"], None] = lambda table: None  # Adds columns, or reshapes.
+    contract: Callable[[str], Contract | None] = occ  # Reads the terms in a contract's symbol.
+    quoted: str | None = None
+    vol_unit: str | None = None  # For volatilities that are too large to be decimals.
+    date_order: str | None = None
+    hours: Hours | None = None
+
+
+def has(words: str) -> Callable[[list[Any], list[Any]], bool]:
+    """A test for a header with all of these words, as `key` writes them."""
+    return lambda header, _: set(words.split()) <= set(map(key, header))
+
+
+PLAIN = Layout("a plain table", has(""))

@@ -1,0 +1,59 @@
+"""Deribit, from its own interface or through Tardis and optionsDX: prices in coins."""
+
+import datetime
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from roughvol.files.contracts import Contract, add_terms
+from roughvol.files.dates import readings
+from roughvol.files.headers import key
+from roughvol.files.layout import Hours, Layout, has
+from roughvol.files.table import Table
+
+
+def _contract(symbol: str) -> Contract | None:
+    match = re.fullmatch(r"([A-Z_]+)-(\d\d?[A-Z]{3}\d\d)-(\d+(?:[d.]\d+)?)-([CP])", symbol)
+    if not match:
+        return None
+    root, expiry, strike, kind = match.groups()
+    return Contract(root, readings(expiry).get("dmy"), kind, float(strike.replace("d", ".")))
+
+
+def _prepare(table: Table) -> None:
+    keys = set(map(key, table.header))
+    if keys & {"expirationtimestamp", "ticksize"} and table.label("date") == "creation_timestamp":
+        table.drop("date")  # In a list of instruments, that is when each was first listed.
+    if "contract" in table and _contract(str(table.column("contract")[0])):
+        for name in {"kind", "expiry", "symbol"} - set(table.named):
+            table.drop(name)  # Their kind may be "option", and their expiries have many forms.
+        add_terms(table)
+    price = table.first("ask", "mid")
+    if price is None or "coin" in table.named:
+        return
+    prices = table.numbers(price)
+    is_linear = "root" in table and all("_" in root for root in table.column("root"))
+    if not is_linear and np.count_nonzero(prices < 1) > np.count_nonzero(prices >= 1):
+        if "forward" in table:
+            table.rename("forward", "coin")
+        else:
+            table["coin"] = ""  # Parity will give it.
+
+
+_DERIBIT = Layout(
+    "Deribit",
+    lambda header, row: any(_contract(str(cell)) for cell in row),
+    columns={
+        "forward": "forward | underlyingprice",
+        "spot": "indexprice | estimateddeliveryprice",
+        "symbol": "basecurrency",
+        "date": "quoteunixtime | date quotedate | timestamp | creationtimestamp",
+    },
+    prepare=_prepare,
+    contract=_contract,
+    quoted="prices",
+    vol_unit="percent",
+    hours=Hours("UTC", datetime.time(8), round_the_clock=True),
+)
+LAYOUTS = [_DERIBIT, replace(_DERIBIT, fits=has("basecurrency underlyingprice markiv"))]

@@ -1,0 +1,32 @@
+"""OptionMetrics' IvyDB: strikes times 1,000."""
+
+import numpy as np
+
+from roughvol.files.layout import NEW_YORK, Layout, has
+from roughvol.files.table import Table
+
+
+def _prepare(table: Table) -> None:
+    if "ss_flag" in (keys := [str(cell).casefold() for cell in table.header]):
+        # Options that deliver something else than 100 shares, after a split or a merger.
+        table.keep([str(cell) not in ("1", "E") for cell in table.cells(keys.index("ss_flag"))])
+    if "strike" not in table or "strike" in table.named or "ask" not in table:
+        return
+    # Many have divided the strikes already. Where they have not, every price is tiny beside them.
+    strike, ask = table.positive("strike"), np.nan_to_num(table.numbers("ask"))
+    if np.mean(strike % 10 == 0) > 0.9 and np.quantile(ask / strike, 0.75) < 0.003:
+        table.rename("strike", "strike_x1000")
+        if "kind" in table and "forward" not in table.named and len(set(table.column("kind"))) > 1:
+            table.drop("forward")  # It comes from forecasts of dividends, and parity from prices.
+
+
+LAYOUTS = [
+    Layout(
+        "OptionMetrics",
+        has("exdate cpflag strikeprice"),
+        columns={"symbol": "ticker | secid", "contract": "", "root": ""},
+        prepare=_prepare,
+        quoted="prices",
+        hours=NEW_YORK,
+    )
+]

@@ -1,0 +1,131 @@
+"""From a table's maturities, or its dates and times of day, to years."""
+
+import datetime
+import re
+import warnings
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from roughvol.files import dates, numbers
+from roughvol.files.dates import UNITS, day_of
+from roughvol.files.layout import NEW_YORK, Hours
+from roughvol.files.table import Table
+from roughvol.validation import Array, choice
+
+MAX_MATURITY = 100.0
+SOURCES = ("maturity", "expiry", "days", "tenor")
+IN_YEARS = ("maturity", "tenor")  # Unless the user says otherwise.
+_DAY = datetime.timedelta(1)
+_MORNING = datetime.timedelta(hours=6.5)  # From New York's opening to its close.
+
+
+def source_of_maturities(table: Table, has_date: bool) -> str:
+    """Which of the SOURCES to use."""
+    if "maturity" in table:
+        cell = table.column("maturity")[0]
+        if dates.readings(cell) and not numbers.readings(cell):
+            table.rename("maturity", "expiry")
+    if not has_date and "date" not in table and (name := table.first("maturity", "days", "tenor")):
+        return name
+    return table.require(*SOURCES)
+
+
+def years(
+    table: Table,
+    source: str,
+    start: datetime.date | None,
+    unit: str | None,
+    morning: list[bool] | None = None,
+) -> Array:
+    """Each row's maturity. `morning` marks the options that settle at the opening."""
+    early = np.array(morning or [False] * len(table))
+    if unit is not None:
+        choice("maturity_unit", unit, UNITS)
+    if source == "expiry":
+        if start is None:
+            raise ValueError(
+                f"{table.name} gives expiries as dates: give the valuation date with --date"
+            )
+        if unit is not None:
+            unused = f"{table.name} gives expiries as dates, so --maturity-unit is not used"
+            warnings.warn(unused, stacklevel=2)
+        values = _days(table, start, early) / UNITS["days"]
+    else:
+        values = _tenors(table, source)
+        if np.isnan(values).any():
+            values = (
+                table.numbers(source) / UNITS[unit or ("days" if source == "days" else "years")]
+            )
+        merged = early & np.isin(values, values[~early])
+        values = values - merged * (_MORNING / _DAY / UNITS["days"])
+    for i in np.flatnonzero(~(values <= MAX_MATURITY)).tolist():
+        cell, hint = table.column(source)[i], ""
+        if source == "maturity" and dates.readings(cell):
+            hint = "; a column of dates is named expiry (--column expiry=HEADER)"
+        elif source in IN_YEARS and values[i] > 0:
+            hint = "; if these are days, say so with --maturity-unit days"
+        table.fail(i, f"{source} must be at most {MAX_MATURITY:g} years away, got {cell!r}{hint}")
+    return values
+
+
+def given_moment(table: Table, flag: str, value: datetime.date | str) -> datetime.date:
+    """The date, with or without a time of day, that a user gave."""
+    order = table.dialect.date_order
+    found = dates.moments(value, order)
+    moments = {found[order]} if order in found else set(found.values())
+    if len(moments) != 1:
+        raise ValueError(f"{flag} must be a date such as 2027-01-06, got {value!r}")
+    return moments.pop()
+
+
+def local(moment: datetime.date, hours: Hours) -> datetime.datetime:
+    """The time on the market's own clock. A bare date stands for its close."""
+    if not isinstance(moment, datetime.datetime):
+        return datetime.datetime.combine(moment, hours.close)
+    return moment.astimezone(ZoneInfo(hours.zone)).replace(tzinfo=None) if moment.tzinfo else moment
+
+
+def _tenors(table: Table, source: str) -> Array:
+    """Years for the cells that are written like 3M, and NaN for the others."""
+    units = {name[0]: size for name, size in UNITS.items()}
+    matches = [re.fullmatch(dates.TENOR, str(cell)) for cell in table.column(source)]
+    return np.array([float(m[1]) / units[m[2].lower()] if m else np.nan for m in matches])
+
+
+def _days(table: Table, start: datetime.date, early: np.ndarray) -> Array:
+    hours = table.layout.hours or NEW_YORK
+    expiries = [e if dates.has_time(e) else day_of(e) for e in table.moments("expiry")]
+    if table.layout.hours == NEW_YORK:  # Until 2015, Friday's options were dated Saturday.
+        expiries = [e - _DAY if e.weekday() == 5 and e.year < 2016 else e for e in expiries]
+    distinct = set(expiries)
+    has_clock = (
+        isinstance(start, datetime.datetime) if hours.round_the_clock else dates.has_time(start)
+    )
+    if has_clock and not table.layout.hours and not any(map(dates.has_time, distinct)):
+        # The market is not known, so its close is assumed only where whole days will not do.
+        has_clock = local(start, hours).time() < hours.close and day_of(start) in distinct
+        if has_clock:
+            assumed = f"{table.name} gives no time of expiry: 16:00 in New York is assumed"
+            warnings.warn(assumed, stacklevel=2)
+
+    if has_clock:
+        spans = {expiry: _span(start, expiry, hours) for expiry in distinct}
+    else:  # Whole days, up to the last expiry of each day.
+        clocks = {expiry: local(expiry, hours) for expiry in distinct}
+        last = {
+            day_of(expiry): clocks[expiry] for expiry in sorted(distinct, key=clocks.__getitem__)
+        }
+        spans = {e: day_of(e) - day_of(start) + (clocks[e] - last[day_of(e)]) for e in distinct}
+    days = np.array([spans[expiry] / _DAY for expiry in expiries])
+    untimed = np.array([not dates.has_time(expiry) for expiry in expiries])
+    return days - (early & untimed) * (_MORNING / _DAY)
+
+
+def _span(start: datetime.date, expiry: datetime.date, hours: Hours) -> datetime.timedelta:
+    if getattr(start, "tzinfo", None) and getattr(expiry, "tzinfo", None):
+        return expiry - start
+    now = local(start, hours)
+    if not hours.round_the_clock and not dates.has_time(expiry):
+        now = min(now, local(now.date(), hours))  # Later quotes are those of the close.
+    return local(expiry, hours) - now

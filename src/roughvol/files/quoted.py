@@ -1,0 +1,123 @@
+"""A chain's strikes and quotes, in whichever form and unit its table has them."""
+
+import numpy as np
+import pandas as pd
+
+from roughvol.files import numbers
+from roughvol.files.headers import SIDED, key
+from roughvol.files.table import Table
+from roughvol.validation import Array
+
+VOL_UNITS = {"decimal": 1.0, "percent": 100.0}
+MAY_BE_PERCENT = 2.0  # A median volatility above this.
+_COLUMNS = {"bid": ("bid", "ask"), "bid_vol": ("bid_vol", "ask_vol")}
+
+
+def unfold_sides(table: Table) -> None:
+    """Give calls and puts that lie side by side a row each."""
+    sided = [f"{kind}_{name}" for kind in ("call", "put") for name in SIDED]
+    if table.first("kind", "bid", "bid_vol", *sided) not in sided:
+        return
+    for name in sided:
+        if name in table.positions and name in table.layout.columns:
+            table.positions[name] = table.positions[name][:1]  # Of two alike, the left is the call.
+    kinds = [kind for kind in ("call", "put") if table.first(*(f"{kind}_{n}" for n in SIDED))]
+    height = len(table)
+    table.keep(np.repeat(np.arange(height), len(kinds)))
+    table["kind"] = kinds * height
+    for name in SIDED:
+        if all(f"{kind}_{name}" in table for kind in kinds):
+            sides = [table.column(f"{kind}_{name}") for kind in kinds]
+            table[name] = [sides[i % len(kinds)][i] for i in range(len(table))]
+            if f"{kinds[0]}_{name}" in table.named:
+                table.named[name] = table.named[f"{kinds[0]}_{name}"]
+
+
+def quote_columns(table: Table, quoted: str | None) -> tuple[str, tuple[str, ...]]:
+    """Whether the quotes are "prices" or "vols", and the columns that hold them."""
+    quoted = quoted or _prices_or_vols(table)
+    if quoted == "prices":
+        name = table.require("bid", "mid")
+    elif "mid_vol" in table and ("forward" not in table or table.layout.quoted == "prices"):
+        name = table.require("bid_vol", "mid_vol", "bid", "mid")
+    else:
+        name = table.require("bid_vol", "bid", "mid_vol", "mid")
+    return quoted, _COLUMNS.get(name, (name,))
+
+
+def strikes(table: Table, spot: float | None) -> dict[str, Array]:
+    """The column strike, or else log_moneyness."""
+    if key(table.label("strike")) == "k" and "strike" not in table.named:
+        k = table.numbers("strike")
+        if np.any(k < 0) and np.all(np.abs(k) < 10):
+            table.rename("strike", "log_moneyness")
+    name = table.require("strike", "log_moneyness", "strike_x1000", "strike_over_spot")
+    if name == "log_moneyness":
+        values = table.numbers(name)
+        for i in np.flatnonzero(~(np.abs(values) < 10)).tolist():
+            table.fail(i, f"{name} must be log(strike / forward), got {table.column(name)[i]!r}")
+        return {name: values}
+    if name == "strike_over_spot":
+        if spot is None and "spot" not in table:
+            raise ValueError(f"{table.name} gives strikes as shares of the spot: give --spot")
+        return {"strike": table.positive(name) * (spot or table.positive("spot"))}
+    return {"strike": table.positive(name) / (1000 if name == "strike_x1000" else 1)}
+
+
+def vols(table: Table, names: tuple[str, ...], unit: str | None) -> Array:
+    values = np.array([table.numbers(name) for name in names])
+    # A cell with a percent sign says its own unit, and has been divided already.
+    bare = np.array([[not numbers.is_percent(c) for c in table.column(name)] for name in names])
+    if unit is not None:
+        return np.where(bare, values / VOL_UNITS[unit], values)
+    for name, column, doubtful in zip(names, values, bare & (values > 0), strict=True):
+        if doubtful.any() and (median := np.median(column[doubtful])) > MAY_BE_PERCENT:
+            if table.layout.vol_unit:
+                return vols(table, names, table.layout.vol_unit)
+            i = int(np.argmax(doubtful & (column > MAY_BE_PERCENT)))
+            table.fail(
+                i,
+                f"{name} {table.column(name)[i]!r} as a volatility is {column[i]:.0%}, and the "
+                f"median is {median:.0%}: the column may be in percent. Say which with "
+                "--vol-unit percent or --vol-unit decimal"
+                + (", or --quoted prices if these are prices" if name == "bid" else ""),
+            )
+    return values
+
+
+def coin_forwards(table: Table, prices: pd.DataFrame) -> Array:
+    """The coin's forward, from its column or from parity: call - put = 1 - strike / forward."""
+    given = table.numbers("coin")
+    sound = prices[prices.get("bid", prices.get("mid")) > 0]
+    mid = sound["mid"] if "mid" in sound else (sound["bid"] + sound["ask"]) / 2
+    sides = mid.groupby([sound["maturity"], sound["strike"], sound["kind"]]).median().unstack()
+    gaps = sides.reindex(columns=["call", "put"]).eval("call - put").rename("gap").reset_index()
+    implied = (gaps["strike"] / (1 - gaps["gap"])).groupby(gaps["maturity"]).median()
+    forwards = np.where(given > 0, given, implied.reindex(prices["maturity"]))
+    if not np.any(forwards > 0):
+        raise ValueError(
+            f"{table.name} has prices in coins, but neither the coin's price nor pairs of a call "
+            "and a put: name a column with --column coin=HEADER"
+        )
+    return forwards
+
+
+def _prices_or_vols(table: Table) -> str:
+    name = table.require("bid", "mid", "bid_vol", "mid_vol")
+    if name in table.named and name != "bid":
+        return "prices" if name == "mid" else "vols"
+    has_forward = "forward" in table or ("log_moneyness" in table and "strike" not in table)
+    if "bid_vol" in table and name not in table.named and (has_forward or "kind" not in table):
+        return "vols"
+    if name in ("bid_vol", "mid_vol") or table.layout.quoted == "vols":
+        return "vols"
+    if table.layout.quoted == "prices" or "coin" in table:
+        return "prices"
+    if name == "mid":
+        return "vols" if "mid_vol" in table and "kind" not in table else "prices"
+    if "kind" in table and has_forward:
+        raise ValueError(
+            f"{table.name} has both a kind and a forward, so bid and ask may be prices "
+            "(--quoted prices) or implied volatilities (--quoted vols)"
+        )
+    return "vols" if has_forward else "prices"

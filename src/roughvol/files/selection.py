@@ -1,0 +1,148 @@
+"""Choosing one underlying, one moment and perhaps one expiry from a file that has several."""
+
+import datetime
+import re
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from roughvol.files.dates import day_of, has_time
+from roughvol.files.layout import NEW_YORK
+from roughvol.files.maturities import SOURCES, given_moment, local
+from roughvol.files.table import Table
+
+# Options that settle at the close, on indices whose own root settles at the opening.
+_EVENING_ROOTS = {"SPXW": "SPX", "SPXPM": "SPX", "SPXQ": "SPX", "NDXP": "NDX", "RUTW": "RUT"}
+_UNDERLYINGS = _EVENING_ROOTS | {"VIXW": "VIX"}
+_EUROPEAN = {"SPX", "XSP", "NDX", "XND", "NQX", "RUT", "MRUT", "VIX", "DJX", "XEO", "MXEA", "MXEF"}
+_STRIKES = ("strike", "strike_x1000", "log_moneyness")
+_TERMS = ("root", "kind", *SOURCES, *_STRIKES)
+
+
+def select_underlying(table: Table, symbol: str | None) -> str | None:
+    """Keep the rows of one underlying, or of one root such as SPXW, and return its name."""
+    if "symbol" in table.positions and "symbol" not in table.named:
+        columns = [table.cells(i) for i in table.positions.pop("symbol")]
+        if columns := [cells for cells in columns if _names_underlyings(table, cells)]:
+            table["symbol"] = max(columns, key=lambda cells: len(set(cells)))
+    if not (source := table.first("symbol", "root")):
+        if symbol is not None:
+            raise ValueError(f"{table.name} names no underlying: use --column symbol=HEADER")
+        return None
+    table["root"] = [_ticker(cell) for cell in table.column(table.require("root", "symbol"))]
+    names = [_ticker(cell) for cell in table.column(source)]
+    present = set(names)
+    # After a split or a merger, the root AAPL1 delivers something else than AAPL does.
+    bases = {n: n[:-1] if re.fullmatch(r"\D+\d", n) and n[:-1] in present else n for n in present}
+    names = [_UNDERLYINGS.get(name, bases[name]) for name in names]
+    wanted = None if symbol is None else _ticker(symbol)
+    if wanted not in names and wanted in table.column("root"):
+        return _keep(table, "--symbol", table.column("root"), wanted, "roots")
+    name = _keep(table, "--symbol", names, wanted, "underlyings")
+    roots = table.column("root")
+    adjusted = {root for root in set(roots) if root[:-1] == name and root[-1:].isdigit()}
+    if adjusted and name in roots:
+        table.keep([root not in adjusted for root in roots])
+        skipped = f"{table.name}: skipped the adjusted options {', '.join(sorted(adjusted))}"
+        warnings.warn(skipped, stacklevel=2)
+    return name
+
+
+def select_date(
+    table: Table, date: datetime.date | str | None, needed: bool
+) -> datetime.date | None:
+    """Keep the rows of one day and one snapshot, and return their moment."""
+    given = None if date is None else given_moment(table, "--date", date)
+    if "date" not in table:
+        if given and not needed:
+            warnings.warn(f"{table.name} gives maturities, so --date is not used", stacklevel=2)
+        return given
+    try:
+        table["date"] = table.moments("date")
+    except ValueError:
+        if len(set(table.column("date"))) > 1 or (needed and not given):
+            raise
+        return given
+    days = [day_of(moment) for moment in table.column("date")]
+    if given and len(set(days)) == 1 and days[0] != day_of(given):
+        effect = "replaces that" if needed else "is not used"
+        warnings.warn(f"{table.name} is dated {days[0]}, and --date {effect}", stacklevel=2)
+        return given if needed else days[0]
+    if needed:
+        table["expiry"] = table.moments("expiry")  # While all rows can settle the order of a date.
+    _keep(table, "--date", days, given and day_of(given), "quote dates")
+
+    minutes = [f"{moment:%Y-%m-%d %H:%M}" for moment in table.column("date")]
+    wanted = f"{given:%Y-%m-%d %H:%M}" if given and has_time(given) else None
+    if len(set(minutes)) > 1:
+        terms = list(zip(*(table.column(name) for name in _TERMS if name in table), strict=True))
+        if len(set(zip(terms, minutes, strict=True))) > len(set(terms)):
+            _keep(table, "--date", minutes, wanted, "snapshots")
+    hours = table.layout.hours or NEW_YORK
+    return given if wanted else max(table.column("date"), key=lambda moment: local(moment, hours))
+
+
+def select_expiry(table: Table, expiry: datetime.date | str) -> None:
+    """Keep the rows of one expiry, or give it to a table that has no such column."""
+    given = given_moment(table, "--expiry", expiry)
+    if "expiry" in table:
+        table["expiry"] = table.moments("expiry")
+        days = [day_of(moment) for moment in table.column("expiry")]
+        _keep(table, "--expiry", days, day_of(given), "expiries")
+    elif table.first("maturity", "days", "tenor"):
+        raise ValueError(f"{table.name} gives maturities and no expiries, so --expiry finds none")
+    else:
+        table["expiry"] = given
+
+
+def morning_roots(table: Table) -> set[str]:
+    """The roots, such as SPX, that the table has beside an evening twin, such as SPXW."""
+    roots = set(table.column("root")) if "root" in table else set()
+    return {_EVENING_ROOTS[root] for root in roots & _EVENING_ROOTS.keys()}
+
+
+def settles_in_the_morning(table: Table, roots: set[str]) -> list[bool] | None:
+    """By a column that says so, or else by the root."""
+    if "am_settlement" in table:
+        cells = table.column("am_settlement")
+        return [str(cell).casefold() in ("1", "1.0", "true", "am") for cell in cells]
+    return [root in roots for root in table.column("root")] if roots else None
+
+
+def is_american(table: Table, underlying: str | None) -> bool:
+    """By a column that says so, or else for a share or a fund that is listed in America."""
+    if "exercise_style" in table:
+        return any(str(cell).casefold().startswith("a") for cell in table.column("exercise_style"))
+    is_listed = table.layout.hours == NEW_YORK and underlying is not None and underlying.isalpha()
+    return is_listed and _UNDERLYINGS.get(str(underlying), underlying) not in _EUROPEAN
+
+
+def _names_underlyings(table: Table, cells: list[Any]) -> bool:
+    """False for a column "symbol" that names each option, or "underlying" that holds its price."""
+    names, strike = set(cells), table.first(*_STRIKES)
+    if names == {""} or any(re.fullmatch(r"[\d,]+[.,]\d*[1-9]\d*", str(n)) for n in names):
+        return False
+    if strike is None or len(names) == 1:
+        return True
+    return len(set(zip(cells, table.column(strike), strict=True))) > len(names)
+
+
+def _ticker(cell: Any) -> str:
+    return str(cell).strip().upper().lstrip("^$_.")
+
+
+def _keep(table: Table, flag: str, values: Sequence[Any], wanted: Any, plural: str) -> Any:
+    choices = sorted(set(values))
+    if wanted is None and len(choices) == 1:
+        return choices[0]
+    if wanted in choices:
+        table.keep([value == wanted for value in values])
+        return wanted
+    shown = ", ".join(
+        map(str, choices if len(choices) <= 8 else [*choices[:6], "...", choices[-1]])
+    )
+    if wanted is not None:
+        raise ValueError(f"{flag} {wanted} is not among the {plural} in {table.name}: {shown}")
+    raise ValueError(
+        f"{table.name} has {len(choices):,} {plural} ({shown}): choose one with {flag}"
+    )

@@ -1,0 +1,54 @@
+"""From an .xlsx workbook to rows of cells."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+from roughvol.files.dates import SERIALS, Serial1904
+from roughvol.files.numbers import Percent
+from roughvol.files.rows import Row, tidy
+from roughvol.files.source import MAX_BYTES, require_size, unreadable
+
+
+def sheet_rows(name: str, data: bytes) -> dict[str, list[Row]]:
+    """The rows that are not empty, for each visible sheet."""
+    import openpyxl  # Slow to import, and text files do not need it.
+
+    with unreadable(name, ".xlsx workbook"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        unpacked = sum(member.file_size for member in archive.infolist())
+    require_size(f"{name}, unpacked,", unpacked, 4 * MAX_BYTES)
+    with warnings.catch_warnings(action="ignore"):  # About styles, which are not read.
+        with unreadable(name, ".xlsx workbook"):
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored)
+                for stored in (True, False)
+            )
+        return {
+            sheet.title: list(tidy(name, enumerate(_rows(name, sheet, twin), 1)))
+            for sheet, twin in zip(values.worksheets, formulas.worksheets, strict=True)
+            if sheet.sheet_state == "visible"
+        }
+
+
+def _rows(name: str, values: Any, formulas: Any) -> Iterator[list[Any]]:
+    with unreadable(name, ".xlsx workbook"):
+        for sheet in (values, formulas):
+            sheet.reset_dimensions()  # Some programs write wrong ones.
+        is_1904 = values.parent.epoch.year == 1904
+        for cells, sources in zip(values.rows, formulas.values, strict=True):
+            yield [_value(*pair, is_1904) for pair in zip(cells, sources, strict=True)]
+
+
+def _value(cell: Any, source: Any, is_1904: bool) -> Any:
+    if cell.value is None:
+        # A formula that was never computed stands as its text, and so cannot pass for a blank.
+        is_formula = source is not None and cell.data_type == "n"
+        return str(getattr(source, "text", source)) if is_formula else ""
+    if cell.data_type == "n" and "%" in (cell.number_format or ""):
+        is_literal = '"%"' in cell.number_format or "\\%" in cell.number_format
+        return cell.value if is_literal else Percent(cell.value)
+    if cell.data_type == "n" and is_1904 and cell.value in SERIALS:
+        return Serial1904(cell.value)
+    return cell.value

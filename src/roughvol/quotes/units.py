@@ -1,0 +1,78 @@
+"""Signs that maturities, strikes or prices are in another unit than they are taken to be."""
+
+import numpy as np
+import pandas as pd
+
+from roughvol.quotes.pairs import Pairs
+from roughvol.validation import Array
+
+_UNITS = (
+    "strikes times 1,000 are read with --column strike_x1000=HEADER, prices in coins with "
+    "--column coin=HEADER (the coin's price), and volatilities with --quoted vols"
+)
+_NAME_THE_UNIT = "Say which with --maturity-unit days or --maturity-unit years"
+_LONGEST = 25.0  # Years. Hardly any option is quoted beyond it.
+_LOW_VOL = 0.06  # Days read as years divide a volatility by 19.
+_FAR = 20  # A ratio of strike and forward.
+
+
+def doubt_years(maturity: Array) -> str | None:
+    """A warning, if these numbers look more like days than years."""
+    longest = np.max(maturity, initial=0, where=np.isfinite(maturity))
+    if longest > _LONGEST or (longest > 5 and np.all(maturity % 1 == 0)):
+        return f"maturities up to {longest:g} are read as years, but may be days. {_NAME_THE_UNIT}"
+    return None
+
+
+def require_years(quotes: pd.DataFrame, notes: list[str]) -> None:
+    """Refuse maturities of no stated unit that are hard to believe as years."""
+    maturity = quotes["maturity"].to_numpy(float, na_value=np.nan)
+    doubt, vol = doubt_years(maturity), quotes["ask_vol"].median()
+    if doubt and np.nanmax(maturity) > _LONGEST:
+        raise ValueError(f"maturities up to {np.nanmax(maturity):g} may be days. {_NAME_THE_UNIT}")
+    if (
+        "bid" in quotes
+        and vol < _LOW_VOL
+        and (np.nanmax(maturity) > 3 or np.all(maturity % 1 == 0))
+    ):
+        raise ValueError(
+            f"with maturities in years, the median volatility is only {vol:.1%}: they may be "
+            f"days. {_NAME_THE_UNIT}"
+        )
+    if doubt:
+        notes.append(doubt)
+
+
+def require_parity_units(chain: list[Pairs]) -> None:
+    """Refuse prices and strikes whose parity shows them to be in different units."""
+    slopes = [pairs.near_the_money().discount() for pairs in chain if len(pairs) > 1]
+    if slopes and not any(0.15 < slope < 2 for slope in slopes):
+        cause = "prices and strikes are not in the same unit"
+        if (slope := np.median(slopes)) < -0.15:
+            cause = "calls and puts seem to be swapped"
+        raise ValueError(
+            f"{cause}: call less put falls by {slope:.3g} for each unit of strike, where parity "
+            f"needs about 1. If that is the cause, {_UNITS}"
+        )
+
+
+def require_forward_units(strike: Array, forward: Array) -> None:
+    """Refuse strikes that lie nowhere near their forwards."""
+    known = (strike > 0) & (forward > 0)
+    ratio = strike[known] / forward[known]
+    if known.any() and not np.any((ratio > 1 / _FAR) & (ratio < _FAR)):
+        raise ValueError(
+            f"strikes lie around {np.median(strike[known]):g}, and forwards around "
+            f"{np.median(forward[known]):g}: they are not in the same unit. Check --spot and "
+            "--maturity-unit; strikes times 1,000 are read with --column strike_x1000=HEADER"
+        )
+
+
+def require_intrinsic(ask: Array, intrinsic: Array, forward: Array) -> None:
+    """Refuse prices that are mostly far below what exercise would pay."""
+    deep = (intrinsic > 0.02 * forward) & (ask > 0)
+    if deep.any() and np.mean(ask[deep] < intrinsic[deep] / 2) > 0.5:
+        raise ValueError(
+            "most prices in the money are below half their intrinsic value, so the spot or a unit "
+            f"is wrong. Check --spot and --maturity-unit; {_UNITS}"
+        )

@@ -1,0 +1,127 @@
+"""Parity across expiries, stale and American quotes, and the forms of a DataFrame."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import roughvol as rv
+from roughvol.calibration.screening import screen
+from roughvol.quotes.forms import quotes_from_prices
+from roughvol.quotes.market import Market
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+STRIKES = np.arange(80.0, 121, 5)
+
+
+def chain(maturities, rate=lambda t: 0.04, spot=100):
+    """Black prices on a skewed smile, with a dividend yield of 1%."""
+    index = pd.MultiIndex.from_product([maturities, STRIKES, ["call", "put"]])
+    frame = index.to_frame(index=False, name=["maturity", "strike", "kind"])
+    t, k = frame["maturity"], frame["strike"]
+    discount = np.exp(-rate(t) * t)
+    forward = spot * np.exp(-0.01 * t) / discount
+    vol = 0.25 - 0.2 * np.log(k / forward)
+    mid = rv.black_price(forward, k, t, vol, frame["kind"], discount)
+    truth = pd.DataFrame({"forward": forward, "discount": discount, "vol": vol})
+    return frame.assign(bid=mid - 0.05, ask=mid + 0.05), truth
+
+
+def assert_carry(quotes, truth, rtol):
+    columns = ["forward", "discount"]
+    np.testing.assert_allclose(quotes[columns], truth[columns], rtol=rtol)
+
+
+@pytest.mark.parametrize(
+    "rate", [lambda t: -0.007, lambda t: 0.3, lambda t: 0.002 + 0.025 * (1 - np.exp(-t))]
+)
+def test_true_curves_are_not_overruled(rate):
+    prices, truth = chain([0.25, 0.5, 1, 2, 4], rate)
+    assert_carry(quotes_from_prices(prices), truth, 1e-9)
+
+
+@pytest.mark.parametrize("discount", [0.70, 1.68])
+def test_an_expiry_that_agrees_with_itself_but_not_the_others_is_overruled(discount):
+    prices, truth = chain([0.25, 0.5, 4])
+    tilt = (discount - truth["discount"]) * (100 - prices["strike"]) * (prices["maturity"] == 4)
+    tilt = np.maximum(np.where(prices["kind"] == "call", tilt, -tilt), 0)
+    with pytest.warns(UserWarning, match=f"overruled {discount:g} by 0.852"):
+        quotes = quotes_from_prices(
+            prices.assign(bid=prices["bid"] + tilt, ask=prices["ask"] + tilt)
+        )
+    assert_carry(quotes, truth, 1e-6)
+
+
+@pytest.mark.usefixtures("recwarn")
+@pytest.mark.parametrize("seed", range(10))
+def test_a_third_of_the_calls_may_be_stale(seed):
+    rng, maturities = np.random.default_rng(seed), [0.25, 1, 2, 4]
+    (prices, truth), (old, _) = chain(maturities), chain(maturities, spot=rng.uniform(80, 90))
+    stale = prices["strike"].isin(rng.choice(STRIKES[:6], 3, replace=False))
+    quotes = quotes_from_prices(prices.mask(stale & (prices["kind"] == "call"), old, axis=0))
+    assert_carry(quotes, truth, 2e-3)
+
+
+def test_a_lone_quote_in_the_money_is_used_unless_it_is_stale():
+    prices, _ = chain([0.5])
+    prices = prices.drop(index=1)  # The put at the lowest strike.
+    assert quotes_from_prices(prices)["reason"][0] == ""
+    prices.loc[0, ["bid", "ask"]] += 2
+    with pytest.warns(UserWarning, match="stale"):
+        assert quotes_from_prices(prices)["reason"][0] == "stale"
+
+
+def american(strike, maturity, sign, steps=200):
+    """Cox, Ross and Rubinstein's tree, at a spot of 100, a rate of 5% and a volatility of 25%."""
+    up, growth = np.exp(0.25 * np.sqrt(maturity / steps)), np.exp(0.05 * maturity / steps)
+    p, values = (growth - 1 / up) / (up - 1 / up), np.zeros(steps + 2)
+    for n in range(steps, -1, -1):
+        exercise = sign * (100 * up ** np.arange(-n, n + 1, 2) - strike)
+        values = np.maximum((p * values[1:] + (1 - p) * values[:-1]) / growth, exercise)
+    return values[0]
+
+
+@pytest.mark.usefixtures("recwarn")
+def test_american_quotes_are_noticed():
+    prices, _ = chain([0.25, 0.75])
+    mid = np.array(
+        [american(k, t, 1 if kind == "call" else -1) for t, k, kind, *_ in prices.values]
+    )
+    with pytest.warns(UserWarning, match="look American"):
+        quotes_from_prices(prices.assign(bid=mid - 0.02, ask=mid + 0.02))
+
+
+def test_forms_of_a_dataframe_give_the_true_volatilities():
+    prices, truth = chain([0.5, 1])
+    prices = prices.assign(mid=(prices["bid"] + prices["ask"]) / 2).drop(columns=["bid", "ask"])
+    vols = prices[["maturity"]].assign(mid_vol=truth["vol"])
+    for frame in (
+        prices[prices["kind"] == "call"].assign(kind="C"),
+        prices[(prices["kind"] == "call") == (prices["strike"] > 100)],
+        vols.assign(strike=prices["strike"]),
+        vols.assign(log_moneyness=np.log(prices["strike"] / truth["forward"])),
+    ):
+        table = screen(frame, 0, Market(100, 0.04, 0.01))
+        assert set(table["reason"]) == {""}
+        assert_carry(table, truth.loc[frame.index], 1e-9)
+        np.testing.assert_allclose(table["mid_vol"], truth["vol"][frame.index])
+
+
+def test_a_dataframe_in_other_units_is_refused():
+    prices, _ = chain([7 / 365, 14 / 365])
+    with pytest.raises(ValueError, match="may be days"):
+        rv.calibrate(prices.assign(maturity=prices["maturity"] * 365))
+    with pytest.raises(ValueError, match="not in the same unit"):
+        rv.calibrate(prices[::2].assign(strike=prices["strike"] * 1000), spot=100, rate=0)
+
+
+def test_the_report_has_the_notes_and_warns_of_a_poor_fit(tmp_path):
+    smile = {"maturity": 0.1, "strike": [95, 100, 105], "mid_vol": [0.2, 0.3, 0.2]}
+    fixed = {"hurst": 0.1, "rho": -0.5, "v0": 0.04}
+    with pytest.warns(UserWarning, match="taken as 0"):
+        fit = rv.calibrate(pd.DataFrame(smile), spot=100, fixed=fixed, steps=8, paths=256, rng=1)
+    fit.save(tmp_path / "fit.json")
+    saved = " ".join(json.loads((tmp_path / "fit.json").read_text())["warnings"])
+    assert "--rate and --dividend taken as 0" in saved
+    assert "the fit is poor" in saved
