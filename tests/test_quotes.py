@@ -34,11 +34,18 @@ def assert_carry(quotes, truth, rtol):
 
 
 @pytest.mark.parametrize(
-    "rate", [lambda t: -0.007, lambda t: 0.3, lambda t: 0.002 + 0.025 * (1 - np.exp(-t))]
+    "rate", [lambda t: -0.007, lambda t: 0.14, lambda t: 0.002 + 0.025 * (1 - np.exp(-t))]
 )
 def test_true_curves_are_not_overruled(rate):
     prices, truth = chain([0.25, 0.5, 1, 2, 4], rate)
     assert_carry(quotes_from_prices(prices), truth, 1e-9)
+
+
+def test_another_rate_does_not_make_quotes_stale_and_a_strange_one_is_doubted():
+    prices, truth = chain([0.25, 1, 4])
+    np.testing.assert_allclose(quotes_from_prices(prices, 0.02)["forward"], truth["forward"], 0.01)
+    with pytest.warns(UserWarning, match="a rate of 30.0%"):
+        quotes_from_prices(chain([0.25], lambda t: 0.3)[0])
 
 
 @pytest.mark.parametrize("discount", [0.70, 1.68])

@@ -145,6 +145,7 @@ def _add_vols(
         frame["forward"] = table.numbers(forward)
     if len(names) == 1 and "kind" in table:
         frame["kind"] = table.kinds()
+    frame["discount"] = 1.0
     standard = ("bid_vol", "ask_vol") if len(names) == 2 else ("mid_vol",)
     return frame.assign(**dict(zip(standard, vols(table, names, unit), strict=True)))
 

@@ -12,6 +12,7 @@ _FIRM_LEEWAY, _WEAK_LEEWAY = 0.03, 0.01
 _SLACK = (0.005, 0.02)  # The least and the most that noise may add to that, in log discount.
 _PRECISE = 0.01  # The error of a rate that others can lean on.
 _FORWARD_LEEWAY = 0.01  # In log forward, and as much again for each year.
+_USUAL_RATES = (-0.02, 0.15)
 _NO_MATTER = 0.002  # A relative change that is not worth overruling an expiry for.
 
 
@@ -22,21 +23,23 @@ def carry(chain: list[Pairs], rate: float | None, notes: list[str]) -> pd.DataFr
     """
     chain = [pairs.near_the_money() for pairs in chain]
     times = np.array([pairs.maturity for pairs in chain])
+    implied, trusted = _discounts(chain, times)
     if rate is None:
         own = np.array([pairs.discount() for pairs in chain])
-        discounts, trusted = _discounts(chain, times)
-        discounts = _overrule("discount factor", times, own, discounts, notes)
-    else:
-        discounts, trusted = np.exp(-rate * times), np.array([len(pairs) > 1 for pairs in chain])
-    own, forwards = np.full((2, len(chain)), np.nan)
+        discounts = implied = _overrule("discount factor", times, own, implied, notes)
+        _doubt_rate(times[implied > 0], implied[implied > 0], notes)
+    else:  # The pairs are still judged by their own slope, which need not be the user's.
+        discounts = np.exp(-rate * times)
+        implied = np.where(implied > 0, implied, discounts)
+    own, forwards, prepaid = np.full((3, len(chain)), np.nan)
     for i in np.flatnonzero(discounts > 0):
-        fresh = chain[i].agreeing(discounts[i])
+        fresh = chain[i].agreeing(implied[i])
         own[i], forwards[i] = chain[i].forward(discounts[i]), fresh.forward(discounts[i])
-        trusted[i] &= 2 * len(fresh) > len(chain[i])
-    trusted = trusted.astype(bool) & (forwards > 0)
+        prepaid[i] = fresh.forward(implied[i]) * implied[i]
+        trusted[i] &= 2 * len(fresh) > len(chain[i]) and prepaid[i] > 0
     if trusted.sum() > 1:
-        slope, level = siegelslopes(np.log((forwards * discounts)[trusted]), times[trusted])
-        curve = np.exp(level + slope * times) / discounts  # A spot and a constant dividend yield.
+        slope, level = siegelslopes(np.log(prepaid[trusted]), times[trusted])
+        curve = np.exp(level + slope * times) / implied  # A spot and a constant dividend yield.
         astray = ~trusted & (np.abs(forwards / curve - 1) > _FORWARD_LEEWAY * (1 + times))
         forwards = np.where(astray, curve, forwards)
     forwards = _overrule("forward", times, own, forwards, notes)
@@ -66,6 +69,13 @@ def _discounts(chain: list[Pairs], times: Array) -> tuple[Array, np.ndarray]:
     curve = np.interp(times, times[knots], rates[knots]) if knots.any() else centre
     discounts = np.exp(-np.where(trusted, rates, curve) * times)
     return np.where([len(pairs) > 1 for pairs in chain], discounts, np.nan), trusted
+
+
+def _doubt_rate(times: Array, discounts: Array, notes: list[str]) -> None:
+    """The longest expiry's rate is the one that a saved fit carries on with."""
+    low, high = _USUAL_RATES
+    if len(times) and not low < (rate := -np.log(discounts[-1]) / times[-1]) < high:
+        notes.append(f"parity gives a rate of {rate:.1%}: if that is not the market's, give --rate")
 
 
 def _overrule(name: str, times: Array, own: Array, better: Array, notes: list[str]) -> Array:

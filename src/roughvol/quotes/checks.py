@@ -12,7 +12,8 @@ AMERICAN = (
     "they are fitted as European, which overstates the volatility of puts and distorts the "
     "forwards, most of all at long maturities"
 )
-_NEIGHBOURS, _STALE = 5, 0.1
+_NEIGHBOURS = (5, 11)  # The least and the most that are asked about a quote.
+_STALE = 0.1  # A share of the volatility.
 
 
 def off_the_smile(
@@ -29,7 +30,8 @@ def off_the_smile(
         others = np.flatnonzero(
             (sound if vouched else sound | suspects) & (distance != distance[i])
         )
-        near = others[np.argsort(np.abs(distance[others] - distance[i]))[:_NEIGHBOURS]]
+        count = np.clip(len(others) // 3, *_NEIGHBOURS)
+        near = others[np.argsort(np.abs(distance[others] - distance[i]))[:count]]
         if len(np.unique(distance[near])) > 1:
             expected = siegelslopes(mid[near], distance[near] - distance[i]).intercept
             # The further the line is carried, the more the smile may bend away from it.

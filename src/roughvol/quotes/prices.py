@@ -91,7 +91,8 @@ def _forwards(
 ) -> tuple[Array, Array]:
     """Forwards from a column, parity or the spot, and discount factors from a rate or parity."""
     chain = pairs_by_expiry(prices)
-    units.require_parity_units(chain)
+    if "forward" not in prices:
+        units.require_parity_units(chain)
     if not any(checks.AMERICAN in note for note in notes) and checks.look_american(chain):
         notes.append(f"the quotes look American, as puts in the money are dear: {checks.AMERICAN}")
     rate = None if market.rate is None else float(np.median(market.rate))

@@ -46,9 +46,9 @@ def require_years(quotes: pd.DataFrame, notes: list[str]) -> None:
 def require_parity_units(chain: list[Pairs]) -> None:
     """Refuse prices and strikes whose parity shows them to be in different units."""
     slopes = [pairs.near_the_money().discount() for pairs in chain if len(pairs) > 1]
-    if slopes and not any(0.15 < slope < 2 for slope in slopes):
+    if slopes and not any(0.05 < slope < 10 for slope in slopes):
         cause = "prices and strikes are not in the same unit"
-        if (slope := np.median(slopes)) < -0.15:
+        if (slope := np.median(slopes)) < -0.05:
             cause = "calls and puts seem to be swapped"
         raise ValueError(
             f"{cause}: call less put falls by {slope:.3g} for each unit of strike, where parity "

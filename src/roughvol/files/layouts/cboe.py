@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import warnings
 
 from roughvol.files.contracts import Contract, occ
 from roughvol.files.dates import clock, make_date
@@ -42,6 +43,9 @@ def _prepare(table: Table) -> None:
         if re.match(r"date:|\w{3} \d+ \d{4} @", line):
             if moment := _moment(re.split(r",\s*bid", line)[0]):
                 table["date"] = moment
+                if moment.weekday() >= 5:
+                    doubt = "was saved on a weekend: --date can give the Friday of its quotes"
+                    warnings.warn(f"{table.name} {doubt}", stacklevel=2)
         elif spot := re.search(r"(?:last:|\),)\s*(\d+\.?\d*)", line):
             table["spot"] = float(spot[1])
     if "contract" in table:
