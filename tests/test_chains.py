@@ -100,6 +100,12 @@ def test_dates_symbols_and_expiries_select(read):
         assert days(read("datashop.csv", date="2027-03-02")) == [45, 108]
 
 
+def test_columns_that_only_look_like_a_choice(read):
+    text = "date,symbol,underlying,T,K,fwd,bid,ask\n"
+    text += "2027-04-01,a,99.5,0.1,90,100,0.2,0.3\n2027-05-01,b,99.6,0.2,90,100,0.2,0.3"
+    assert len(read(text)) == 2
+
+
 def test_snapshots_of_one_day_are_not_pooled(read):
     early = (CHAINS / "zero_dte.csv").read_text()
     both = early + early.partition("\n")[2].replace(" 10:00", " 13:00")
@@ -113,6 +119,7 @@ def test_times_of_day(read):
     assert days(read("optionmetrics.csv", (",0,E", ",1,E"))) == [45.7292, 108.7292]
     assert days(read("cboe_new.csv", ("4:15 PM", "10:00 AM"))) == [46.25, 109.25]
     assert days(read("deribit_ticker.csv", date="2027-03-01T21:00+01:00")) == [45.5, 108.5]
+    assert days(read("zero_dte.csv", ("2027-03-01 10:00:00", "46447.5"))) == [0.1667, 1.1667]
     with pytest.warns(UserWarning, match="16:00 in New York is assumed"):
         assert days(read("zero_dte.csv", (" 16:00:00", ""))) == [0.25, 1.25]
 

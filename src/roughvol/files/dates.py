@@ -18,7 +18,7 @@ _NOISE = re.compile(r"(?<=\d)(st|nd|rd|th)\b|^(mon|tue|wed|thu|fri|sat|sun)[a-z]
 SERIALS = range(30_000, 80_000)
 
 
-class Serial1904(int):
+class Serial1904(float):
     """A number in a workbook that counts its dates from 1904."""
 
 
@@ -32,6 +32,10 @@ def moments(cell: Any, order: str | None = None) -> dict[str, date]:
         return dict.fromkeys(ORDERS, cell)
     if match := re.fullmatch(r"([1-3]\d{9})(\d{3}){0,3}(\.\d*)?", str(cell)):
         return dict.fromkeys(ORDERS, datetime.fromtimestamp(int(match[1]), UTC))
+    if match := re.fullmatch(r"(\d{5})[.,](0*[1-9]\d*)", str(cell)):  # A serial number and a time.
+        part = timedelta(seconds=round(86400 * float(f"0.{match[2]}")))
+        whole = readings(Serial1904(match[1]) if isinstance(cell, Serial1904) else match[1])
+        return {o: datetime.combine(day, time()) + part for o, day in whole.items()}
     found, hour = readings(cell, order), clock(str(cell))
     return {o: datetime.combine(day, hour) for o, day in found.items()} if hour else found
 

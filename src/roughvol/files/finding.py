@@ -65,12 +65,7 @@ class Finder:
             text = decode(self.name, data, dialect.encoding)
             if not text.strip():
                 raise ValueError(f"{self.name} is empty")
-            top = {
-                d: self._header(text_rows(self.name, text[:100_000], d)) for d in DELIMITERS + " "
-            }
-            if top[" "].score[1] < 2 and top[" "].layout is PLAIN:
-                del top[" "]  # Any sentence may hold the word "strike".
-            delimiter = max(top, key=lambda delimiter: top[delimiter].score)
+            delimiter = self._delimiter(text[:100_000])
             rows = list(text_rows(self.name, text, delimiter))
         if not any((header := self._header(rows)).score):
             raise ValueError(
@@ -78,6 +73,12 @@ class Finder:
                 f"in its first {_HEADER_WITHIN} rows; --column strike=HEADER names another"
             )
         return rows, header, delimiter
+
+    def _delimiter(self, top: str) -> str:
+        scores = {d: self._header(text_rows(self.name, top, d)).score for d in DELIMITERS + " "}
+        best = max(DELIMITERS, key=scores.__getitem__)
+        # Spaces are the last resort, as any sentence may hold the word "strike".
+        return " " if scores[best] < (True, 2) <= scores[" "] and not scores[best][2] else best
 
     def _sheet(self, sheets: dict[str, list[Row]], title: str | None) -> list[Row]:
         if title is not None:

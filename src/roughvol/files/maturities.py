@@ -65,7 +65,10 @@ def years(
             hint = "; a column of dates is named expiry (--column expiry=HEADER)"
         elif source in IN_YEARS and values[i] > 0:
             hint = "; if these are days, say so with --maturity-unit days"
-        table.fail(i, f"{source} must be at most {MAX_MATURITY:g} years away, got {cell!r}{hint}")
+        what = "a date" if source == "expiry" else "a number,"
+        table.fail(
+            i, f"{source} must be {what} at most {MAX_MATURITY:g} years away, got {cell!r}{hint}"
+        )
     return values
 
 

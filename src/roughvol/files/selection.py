@@ -4,12 +4,14 @@ import datetime
 import re
 import warnings
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from roughvol.files.dates import day_of, has_time
 from roughvol.files.layout import NEW_YORK
 from roughvol.files.maturities import SOURCES, given_moment, local
 from roughvol.files.table import Table
+from roughvol.validation import Array
 
 # Options that settle at the close, on indices whose own root settles at the opening.
 _EVENING_ROOTS = {"SPXW": "SPX", "SPXPM": "SPX", "SPXQ": "SPX", "NDXP": "NDX", "RUTW": "RUT"}
@@ -64,6 +66,8 @@ def select_date(
             raise
         return given
     days = [day_of(moment) for moment in table.column("date")]
+    if not needed and "maturity" in table and _are_expiries(days, table.numbers("maturity")):
+        return None
     if given and len(set(days)) == 1 and days[0] != day_of(given):
         effect = "replaces that" if needed else "is not used"
         warnings.warn(f"{table.name} is dated {days[0]}, and --date {effect}", stacklevel=2)
@@ -125,6 +129,12 @@ def _names_underlyings(table: Table, cells: list[Any]) -> bool:
     if strike is None or len(names) == 1:
         return True
     return len(set(zip(cells, table.column(strike), strict=True))) > len(names)
+
+
+def _are_expiries(days: list[datetime.date], maturities: Array) -> bool:
+    """Whether a column "date" rises in step with the maturity, as no quote date does."""
+    pairs = sorted(set(zip(days, maturities, strict=True)))
+    return len(pairs) > 1 and all(a[0] < b[0] and a[1] < b[1] for a, b in pairwise(pairs))
 
 
 def _ticker(cell: Any) -> str:

@@ -49,6 +49,6 @@ def _value(cell: Any, source: Any, is_1904: bool) -> Any:
     if cell.data_type == "n" and "%" in (cell.number_format or ""):
         is_literal = '"%"' in cell.number_format or "\\%" in cell.number_format
         return cell.value if is_literal else Percent(cell.value)
-    if cell.data_type == "n" and is_1904 and cell.value in SERIALS:
+    if cell.data_type == "n" and is_1904 and int(cell.value) in SERIALS:
         return Serial1904(cell.value)
     return cell.value

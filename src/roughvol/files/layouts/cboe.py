@@ -33,7 +33,8 @@ def _moment(line: str) -> datetime.date | None:
         day = make_date(max(numbers, key=len), str(months[0]), min(numbers, key=len))
     else:
         day = make_date(*numbers) if len(numbers) == 3 and len(numbers[0]) == 4 else None
-    hour = clock(re.sub(r"[.\s]", "", time[0])) if time else None
+    afternoon = "pm" if re.search("下午|午後|오후", line) else ""
+    hour = clock(re.sub(r"[.\s]", "", time[0]) + afternoon) if time else None
     return datetime.datetime.combine(day, hour) if day and hour else day
 
 

@@ -56,4 +56,7 @@ _DERIBIT = Layout(
     vol_unit="percent",
     hours=Hours("UTC", datetime.time(8), round_the_clock=True),
 )
-LAYOUTS = [_DERIBIT, replace(_DERIBIT, fits=has("basecurrency underlyingprice markiv"))]
+LAYOUTS = [_DERIBIT] + [
+    replace(_DERIBIT, fits=has(words))
+    for words in ("instrumentname markiv", "basecurrency underlyingprice markiv")
+]

@@ -1,5 +1,7 @@
 """OptionMetrics' IvyDB: strikes times 1,000."""
 
+import warnings
+
 import numpy as np
 
 from roughvol.files.layout import NEW_YORK, Layout, has
@@ -9,7 +11,10 @@ from roughvol.files.table import Table
 def _prepare(table: Table) -> None:
     if "ss_flag" in (keys := [str(cell).casefold() for cell in table.header]):
         # Options that deliver something else than 100 shares, after a split or a merger.
-        table.keep([str(cell) not in ("1", "E") for cell in table.cells(keys.index("ss_flag"))])
+        usual = [str(cell) not in ("1", "E") for cell in table.cells(keys.index("ss_flag"))]
+        if not all(usual):
+            table.keep(usual)
+            warnings.warn(f"{table.name}: skipped the options with an ss_flag", stacklevel=2)
     if "strike" not in table or "strike" in table.named or "ask" not in table:
         return
     # Many have divided the strikes already. Where they have not, every price is tiny beside them.
