@@ -100,6 +100,12 @@ def test_dates_symbols_and_expiries_select(read):
         assert days(read("datashop.csv", date="2027-03-02")) == [45, 108]
 
 
+def test_one_column_of_dates_settles_the_order_of_the_other(read):
+    text = "date,expiry,K,fwd,bid,ask\n{},{},90,100,0.2,0.3"
+    assert days(read(text.format("25/03/2027", "01/04/2027"))) == [7]
+    assert days(read(text.format("04/01/2027", "04/16/2027"), expiry="2027-04-16")) == [15]
+
+
 def test_columns_that_only_look_like_a_choice(read):
     text = "date,symbol,underlying,T,K,fwd,bid,ask\n"
     text += "2027-04-01,a,99.5,0.1,90,100,0.2,0.3\n2027-05-01,b,99.6,0.2,90,100,0.2,0.3"

@@ -152,13 +152,10 @@ def _add_vols(
 
 def _with_file_market(table: Table, frame: pd.DataFrame, market: Market) -> Market:
     """`market`, with the file's own spot and rates where the quotes need them and it has none."""
+    is_priced = "kind" in frame and ("bid" in frame or "mid" in frame)
     if "forward" in frame or "strike" not in frame:
         names = ["rate"] if "mid_vol" in frame else []
-    elif (
-        "kind" in frame
-        and "mid_vol" not in frame
-        and has_twin(frame, np.ones(len(frame), bool)).any()
-    ):
+    elif is_priced and has_twin(frame, np.ones(len(frame), bool)).any():
         names = []
     else:
         names = ["spot", "rate", "dividend"]

@@ -47,6 +47,7 @@ class Table:
         self.title, (self._header_row, self.header) = rows[:position], rows[position]
         self.positions = recognise(self.header, {**spellings, **self.layout.columns}, self.named)
         self.made: dict[str, list[Any]] = {}
+        self._settled: dict[str, str] = {}  # By its flag, a style that some column has shown.
         for name, header in self.named.items():
             if header and name not in self:
                 raise ValueError(f"{self.name} has no column {header!r}; it has {self._headers()}")
@@ -208,6 +209,10 @@ class Table:
         if doubtful := [cell for cell in known if len(fitting) > 1 and len(meanings(cell)) > 1]:
             others = [found for cell in self._witnesses(witnesses) if (found := readings(cell))]
             fitting = [s for s in fitting if all(s in found for found in others)] or fitting
+        if self._settled.get(flag) in fitting:
+            fitting = [self._settled[flag]]
+        elif len(fitting) == 1:
+            self._settled[flag] = fitting[0]
         for cell in doubtful:
             if len(meanings(cell)) > 1:
                 options = " or ".join(f"{text} ({flag} {s})" for text, s in meanings(cell).items())
