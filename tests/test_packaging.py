@@ -1,5 +1,6 @@
 """The pins, environment.yml and pyproject.toml agree, and the package stays light."""
 
+import re
 import subprocess
 import sys
 import tomllib
@@ -14,6 +15,7 @@ import roughvol
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+DEPENDENCIES = [Requirement(line) for line in PROJECT["dependencies"]]
 PINS = [Requirement(line) for line in (ROOT / "requirements.txt").read_text().splitlines()]
 
 
@@ -34,20 +36,30 @@ def test_pins_are_exact_and_name_no_location():
 
 
 def test_pins_satisfy_pyproject():
-    for wanted in [*map(Requirement, PROJECT["dependencies"]), *declared("dev")]:
+    for wanted in [*DEPENDENCIES, *declared("dev")]:
         name = canonicalize_name(wanted.name)
         versions = [part.version for pin in PINS if pin.name == name for part in pin.specifier]
         assert versions, f"{name} is not pinned"
         assert all(version in wanted.specifier for version in versions), wanted
 
 
-def test_conda_environment_installs_the_pins_and_the_package():
-    python, pip, through_pip = yaml.safe_load((ROOT / "environment.yml").read_text())[
-        "dependencies"
-    ]
-    assert python.removeprefix("python=") in SpecifierSet(PROJECT["requires-python"])
-    assert pip == "pip"
-    assert through_pip == {"pip": ["-r requirements.txt", "-e ."]}
+def test_every_dependency_has_a_floor_for_the_lowest_versions_run():
+    for wanted in [*DEPENDENCIES, *declared("plot"), *declared("parquet")]:
+        assert [part.operator for part in wanted.specifier] == [">="], wanted
+
+
+def test_conda_environment_names_each_package_at_the_pinned_version():
+    *conda, through_pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    named = {}
+    for entry in conda + through_pip["pip"]:
+        match = re.fullmatch(r"(\w[\w-]*?)(?:-base|-minimal)?(?:==?([\d.]+))?", entry)
+        assert match, f"{entry} is not a name: Snakemake builds from a copy in another folder"
+        named[match[1]] = match[2]
+    assert named.pop("python") in SpecifierSet(PROJECT["requires-python"])
+    assert {wanted.name for wanted in [*DEPENDENCIES, *declared("workflow")]} <= set(named)
+    for pin in PINS:
+        if version := named.get(pin.name):
+            assert next(iter(pin.specifier)).version in SpecifierSet(f"=={version}.*"), pin
 
 
 def test_citation_has_the_version_and_licence():
@@ -57,6 +69,6 @@ def test_citation_has_the_version_and_licence():
 
 def test_the_library_needs_no_workflow_or_plotting_package():
     heavy = {"snakemake", "matplotlib", "seaborn"}
-    assert not heavy & {Requirement(line).name for line in PROJECT["dependencies"]}
+    assert not heavy & {wanted.name for wanted in DEPENDENCIES}
     code = "import sys, roughvol; print(*sys.modules)"
     assert not heavy & set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
