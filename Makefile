@@ -1,8 +1,9 @@
-# make              set up .venv and reproduce the paper
-# make smoke        the same rules at small sizes, into build/smoke
-# make test         linters, types, tests and the smoke run
-# make wheel-test   a wheel and a git URL, each installed into an empty environment
-# make bench        the benchmarks
+# make               set up .venv and reproduce the paper
+# make smoke         the same rules at small sizes, into build/smoke
+# make test          linters, types, tests and the smoke run
+# make wheel-test    a wheel and a git URL, each installed into an empty environment
+# make lowest-test   the package's tests on the lowest versions that it allows
+# make bench         the benchmarks
 
 PYTHON ?= python3
 CORES ?= all
@@ -11,16 +12,26 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: all install smoke test lint pytest wheel-test bench
+SNAKEMAKE := PYTHONPATH="$(CURDIR)/tools$${PYTHONPATH:+:$$PYTHONPATH}" \
+	$(BIN)/snakemake --cores $(CORES) --logger brief --show-failed-logs
+PYTEST_OPTIONS := --numprocesses auto --maxprocesses 4 --dist loadfile
+# Takes the run's config file.
+SAY_REPORT := $(BIN)/python -c 'import pathlib, sys, yaml; \
+	outdir = yaml.safe_load(pathlib.Path(sys.argv[1]).read_bytes())["outdir"]; \
+	print("The report is in", pathlib.Path(outdir, "paper/report.pdf"))'
+
+.PHONY: all install smoke test lint pytest wheel-test lowest-test bench
 .NOTPARALLEL:
 
 all: $(INSTALLED)
-	$(BIN)/snakemake --cores $(CORES)
+	@$(SNAKEMAKE)
+	@$(SAY_REPORT) config/config.yaml
 
 install: $(INSTALLED)
 
 smoke: $(INSTALLED)
-	$(BIN)/snakemake --cores $(CORES) --configfile config/smoke.yaml
+	@$(SNAKEMAKE) --configfile config/smoke.yaml
+	@$(SAY_REPORT) config/smoke.yaml
 
 test: lint pytest smoke
 
@@ -32,10 +43,13 @@ lint: $(INSTALLED)
 	$(BIN)/snakemake --lint
 
 pytest: $(INSTALLED)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest $(PYTEST_OPTIONS)
 
 wheel-test:
 	PYTHON=$(PYTHON) tests/install.sh
+
+lowest-test:
+	PYTHON=$(PYTHON) tests/lowest.sh $(PYTEST_OPTIONS)
 
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/run.py
@@ -45,6 +59,5 @@ $(INSTALLED): requirements.txt pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
-		{ echo "roughvol needs Python 3.11 or later: try make PYTHON=python3.11" >&2; exit 1; }
+	@$(PYTHON) tools/check_platform.py
 	$(PYTHON) -m venv .venv

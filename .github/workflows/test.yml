@@ -20,3 +20,13 @@ jobs:
           cache: pip
       - run: make test
       - run: make wheel-test
+
+  lowest-versions:
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: make lowest-test
