@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from roughvol.quadrature import gauss_rule
 from roughvol.validation import Array, positive_vector
 
 
@@ -76,3 +77,21 @@ def on_grid(curve: Curve, grid: Array) -> Array:
     if isinstance(curve, PiecewiseConstant):
         values[:-1] = curve.step_means(grid)
     return values
+
+
+def step_rule(curve: Curve, grid: Array) -> tuple[Array, Array, np.ndarray]:
+    """Times, weights and the step of each, for the means of `curve` times a power of t.
+
+    The steps are cut at the curve's knots, and ever more finely towards t = 0. A function, whose
+    jumps are unknown, is read on at least 1,024 cells.
+    """
+    cuts = [grid, grid[1] * 0.5 ** np.arange(1, 16)]
+    if isinstance(curve, PiecewiseConstant):
+        cuts.append(np.minimum(curve.times, grid[-1]))
+    elif callable(curve):
+        cuts.append(np.linspace(0, grid[-1], 1025))
+    edges = np.unique(np.concatenate(cuts))
+    (nodes, weights), widths = gauss_rule(4), np.diff(edges)[:, None]
+    owner = np.searchsorted(grid, edges[:-1], side="right") - 1
+    times, shares = edges[:-1, None] + widths * nodes, widths / np.diff(grid)[owner, None] * weights
+    return times.ravel(), shares.ravel(), np.repeat(owner, len(nodes))

@@ -61,6 +61,20 @@ class Model:
         compensator = self.alpha * self.eta**2 * grid ** (2 * self.hurst) / 2
         return np.log(curves.on_grid(self.v0, grid)) - compensator
 
+    def log_mean_variance(self, grid: Array) -> Array:
+        """The logarithm of the mean of E[v_t] over each step of `grid`."""
+        times, weights, owner = curves.step_rule(self.v0, grid)
+        growth = (1 - self.alpha) * self.eta**2 / 2
+        # Each step is scaled by its end, because E[v_t] itself can overflow.
+        at_end = growth * grid[1:] ** (2 * self.hurst)
+        scaled = np.exp(growth * times ** (2 * self.hurst) - at_end[owner])
+        means = np.bincount(owner, weights * curves.evaluate(self.v0, times) * scaled)
+        return at_end + np.log(np.maximum(means, np.finfo(float).tiny))
+
+    def spread(self, maturity: float) -> float:
+        """eta T^H, the standard deviation of log v at `maturity`."""
+        return float(self.eta * maturity**self.hurst)
+
     def variance_moment(self, t: ArrayLike, q: float = 1.0) -> Array:
         """E[v_t^q] = v0(t)^q exp(eta² q (q - alpha) t^(2H) / 2)."""
         q = real("q", q)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from roughvol import black
+from roughvol.engine.matched import matched_dynamics
 from roughvol.engine.sampler import Volatility, get_sampler
 from roughvol.engine.streams import Rng, Streams
 from roughvol.estimators import ESTIMATORS
@@ -16,7 +17,7 @@ from roughvol.estimators.base import Estimate, Estimator, Problem
 from roughvol.grid import time_grid
 from roughvol.model import Model, checked
 from roughvol.parallel import thread_count
-from roughvol.schemes import get_scheme
+from roughvol.schemes import pricing_scheme
 from roughvol.schemes.base import Scheme
 from roughvol.validation import Array, choice, count, flag, one_kind_each, positive_vector, real
 
@@ -150,13 +151,20 @@ def pose(
 ) -> Problem:
     """State a pricing task in an estimator's terms."""
     forward = checked(model).forward(grid[-1])
+    signs = black.payoff_signs(one_kind_each(kind, len(strikes)), forward, strikes)
+    threads, streams, scheme = thread_count(threads), Streams.from_rng(rng), pricing_scheme(scheme)
+    if isinstance(scheme, Scheme):
+        volatility, rho = Volatility.of(model, grid), model.rho
+        sampler = get_sampler(scheme, model.hurst, len(grid) - 1)
+    else:
+        sampler, volatility, rho = matched_dynamics(model, grid)
     return Problem(
-        signs=black.payoff_signs(one_kind_each(kind, len(strikes)), forward, strikes),
-        threads=thread_count(threads),
-        streams=Streams.from_rng(rng),
-        volatility=Volatility.of(model, grid),
-        sampler=get_sampler(get_scheme(scheme), model.hurst, len(grid) - 1),
-        rho=model.rho,
+        signs=signs,
+        threads=threads,
+        streams=streams,
+        volatility=volatility,
+        sampler=sampler,
+        rho=rho,
         strikes=strikes / forward,
         spot=model.spot / (forward * model.discount(grid[-1])),
         paths=paths,

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import numba
-from numba.core import caching, serialize
+from numba.core import caching, codegen, serialize
 
 # Numba notices an edit only in the file that defines a kernel, not in what the kernel calls.
 _SOURCES = sorted(Path(__file__).parent.glob("*.py"))
@@ -47,6 +47,12 @@ class _Cache(caching.FunctionCache):
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(OSError):
             super().save_overload(signature, compiled)
+
+
+def target_features() -> str:
+    """The instruction sets that Numba compiles for, such as "+avx2,-avx512f"."""
+    named = numba.config.CPU_FEATURES  # type: ignore[attr-defined]
+    return str(codegen.get_host_cpu_features() if named is None else named)
 
 
 def kernel(function: Callable[..., Any]) -> Any:

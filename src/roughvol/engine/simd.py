@@ -14,11 +14,12 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from roughvol.engine.jit import inline
+from roughvol.engine.jit import inline, target_features
 from roughvol.validation import Array
 
-# Four 512-bit registers: enough independent work to hide the latency of a multiply-add.
-LANES = 32
+# Four registers: enough independent work to hide the latency of a multiply-add, and few enough
+# to leave registers for the rest. No number depends on it.
+LANES = 32 if "+avx512f" in target_features() else 16
 Vector: TypeAlias = Any
 intrinsic: Any = extending.intrinsic
 

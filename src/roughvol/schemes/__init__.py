@@ -3,6 +3,7 @@
 from roughvol.schemes.base import Scheme
 from roughvol.schemes.cholesky import Cholesky, CholeskyFbm
 from roughvol.schemes.hybrid import Hybrid
+from roughvol.schemes.matched import MATCHED
 from roughvol.schemes.rdonsker import RDonsker, RDonskerLeft
 from roughvol.validation import choice
 
@@ -10,8 +11,21 @@ SCHEMES: dict[str, Scheme] = {
     scheme.name: scheme
     for scheme in (Cholesky(), Hybrid(), RDonsker(), RDonskerLeft(), CholeskyFbm())
 }
+PRICING_SCHEMES = (*SCHEMES, MATCHED)
 
 
 def get_scheme(scheme: str | Scheme) -> Scheme:
     """The scheme of that name, or the instance itself."""
+    if isinstance(scheme, str) and scheme == MATCHED:
+        raise ValueError(
+            f"scheme {MATCHED!r} is tuned to the prices of one maturity, and its paths are not "
+            "the model's: simulate with 'hybrid' or 'cholesky'"
+        )
     return scheme if isinstance(scheme, Scheme) else SCHEMES[choice("scheme", scheme, SCHEMES)]
+
+
+def pricing_scheme(scheme: str | Scheme) -> str | Scheme:
+    """As `get_scheme`, but `MATCHED` passes. It has no instance: its map depends on the model."""
+    if not isinstance(scheme, Scheme) and choice("scheme", scheme, PRICING_SCHEMES) == MATCHED:
+        return MATCHED
+    return get_scheme(scheme)
