@@ -2,37 +2,42 @@
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/simulate.smk"
-include: "workflow/rules/aggregate.smk"
-include: "workflow/rules/plot.smk"
+# The paper's experiments. Each file simulates, aggregates and plots one.
+include: "workflow/rules/tables.smk"
+include: "workflow/rules/moments.smk"
+include: "workflow/rules/runtime.smk"
+include: "workflow/rules/paths.smk"
+include: "workflow/rules/boxes.smk"
+include: "workflow/rules/sweep.smk"
+include: "workflow/rules/sample_size.smk"
+# Ours.
+include: "workflow/rules/turbo_failure.smk"
+include: "workflow/rules/bias.smk"
+include: "workflow/rules/auto_sweep.smk"
+include: "workflow/rules/efficiency.smk"
+include: "workflow/rules/grid_error.smk"
+# What draws on all of them.
 include: "workflow/rules/report.smk"
 include: "workflow/rules/review.smk"
+include: "workflow/rules/former_names.smk"
 
 
-# table1, fig02, extra_bias, ...: each builds one deliverable.
-TARGETS = {f"table{n}": table_files(n) + shards_behind("tables") for n in TABLES}
-for figure, drawn in FIGURES.items():
-    target = figure[:5] if figure.startswith("fig") else figure
-    TARGETS[target] = figure_files(figure) + shards_behind(drawn.result)
-
-for target, files in TARGETS.items():
-
-    rule:
-        name:
-            target
-        input:
-            files,
+# All of the paper's tables and figures but Figure 2.
+rule untimed:
+    input:
+        [target.input for target in rules_named("table", "fig") if target.name != "fig02"],
 
 
 rule report_pdf:
     input:
-        REPORT_FILES[0],
-        [path for result in RESULTS for path in shards_behind(result)],
+        rules.typeset_report.output,
+        raw_files(),
 
 
 rule all:
     default_target: True
     input:
-        *TARGETS.values(),
+        [target.input for target in rules_named("table", "fig", "extra_")],
         rules.provenance.output,
-        REPORT_FILES,
+        rules.report_pdf.input,
+        expand(rules.run_notebook.output, name=NOTEBOOKS),

@@ -71,7 +71,7 @@ sample_size: # Section 4.3.3. All but the tolerance and the confidence is assume
   paths: 500000
 
 # What follows is ours, and feeds the figures named extra_*.
-reference: # Paths behind the two references for each parameter set of the sweep.
+auto_sweep: # Paths behind the two references for each parameter set of the sweep.
   auto_paths: 32768
   parity_paths: 65536
 

@@ -11,7 +11,7 @@ paths: {steps_per_year: 100, paths: 500}
 boxes: {steps_per_year: 100, batches: 30}
 sweep: {draws: 12, steps_per_year: 32, batches: 5, paths: 500, shard: 12}
 sample_size: {steps_per_year: 50, paths: 5000}
-reference: {auto_paths: 4096, parity_paths: 8192}
+auto_sweep: {auto_paths: 4096, parity_paths: 8192}
 bias: {rhos: [-0.7, 0, 0.7], steps_per_year: 32, batches: 5, reference_paths: 10000}
 efficiency: {steps: 32, paths: [256, 1024], batches: 5}
 grid_error: {schemes: [hybrid, rdonsker], steps: [8, 16], reference_steps: 64, paths: 4096}

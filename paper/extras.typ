@@ -75,7 +75,7 @@ the published number or more at #finding("paths-needed").
 )[
   The whole sweep. “Out of bounds” is the share of prices outside the no-arbitrage bounds, and “no worse” the share of cells by squared
   error. The last two columns show how often a 95% interval holds a reference, leaving out tiny prices. The first reference is `auto` itself on
-  #whole(config.reference.auto_paths) paths, which could favour it. The parity price shares no method with `auto`, but is noisier.
+  #whole(config.at("auto_sweep", default: config.at("reference", default: none)).auto_paths) paths, which could favour it. The parity price shares no method with `auto`, but is noisier.
 ]
 #plot("E", "extra_variance_reduction_auto")[
   Figure 6 for `auto`. A point above the line need not be a loss: `standard` has a small variance when it misses the paths that carry the price.

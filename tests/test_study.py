@@ -7,10 +7,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from roughvol.study.aggregate import extras, prices, tables
+from roughvol.engine.sampler import get_sampler
+from roughvol.engine.streams import Streams
+from roughvol.schemes import SCHEMES
+from roughvol.study.aggregate import auto_sweep, tables
+from roughvol.study.aggregate.sweep import CELL, PARAMETERS, cell_statistics
 from roughvol.study.config import resolve
 from roughvol.study.config_files import read_config
-from roughvol.study.simulate import runtime, turbo, volterra
+from roughvol.study.simulate import runtime
+from roughvol.study.simulate.sweep import sweep
+from roughvol.study.simulate.tables import end_moments
 from roughvol.study.steps import run_step
 
 ROOT = Path(__file__).parents[1]
@@ -36,7 +42,7 @@ def test_our_tables_and_the_published_ones_agree_with_theory(name):
 
 
 def small_table(scheme):
-    raw = volterra.end_moments(1, scheme, 0.05, [{"steps": 50, "max_q": 4}], 100, 2000)
+    raw = end_moments(1, scheme, 0.05, [{"steps": 50, "max_q": 4}], 100, 2000)
     return tables.moment_errors(raw, 2000)
 
 
@@ -52,8 +58,8 @@ def test_the_printed_rdonsker_weights_cannot_give_the_tables():
 
 def test_the_sweep_does_not_depend_on_its_shards():
     settings = CONFIG["sweep"] | {"steps_per_year": 8, "batches": 2, "paths": 50}
-    parts = pd.concat([turbo.sweep(1, settings, [0, 1]), turbo.sweep(1, settings, [1, 3])])
-    pd.testing.assert_frame_equal(turbo.sweep(1, settings, [0, 3]), parts, check_exact=True)
+    parts = pd.concat([sweep(1, settings, [0, 1]), sweep(1, settings, [1, 3])])
+    pd.testing.assert_frame_equal(sweep(1, settings, [0, 3]), parts, check_exact=True)
     assert parts.rho.nunique() == 3
 
 
@@ -81,15 +87,22 @@ def test_timed_methods_take_turns_and_each_clock_counts_its_own_paths(monkeypatc
     assert turns == ["batched", "looped"] * 5
 
 
+@pytest.mark.parametrize("scheme", ["hybrid", "rdonsker"])
+@pytest.mark.parametrize(("steps", "paths"), [(7, 5), (1500, 70)])
+def test_both_timed_forms_make_the_same_paths(scheme, steps, paths):
+    task = get_sampler(SCHEMES[scheme], 0.1, steps), Streams.from_rng(1), 0.1, slice(3, 3 + paths)
+    np.testing.assert_allclose(runtime._looped(*task), runtime._batched(*task), atol=1e-8)
+
+
 def batches(estimator, values, **more):
-    labels = dict.fromkeys(prices.PARAMETERS, 0.0) | {"draw": 0, "alpha": 1.0, "strike": 1.0}
+    labels = dict.fromkeys(PARAMETERS, 0.0) | {"draw": 0, "alpha": 1.0, "strike": 1.0}
     columns = {"estimator": estimator, "batch": range(len(values)), "price": values}
     return pd.DataFrame(labels | columns | more)
 
 
 def test_cell_statistics_by_hand():
     raw = pd.concat([batches("standard", [1.0, 3.0]), batches("turbo", [2.5, 3.5])])
-    cell = prices.cell_statistics(raw).set_index("estimator").loc["turbo"]
+    cell = cell_statistics(raw).set_index("estimator").loc["turbo"]
     assert cell.variance_factor == pytest.approx(0.25)
     assert cell.relative_error == pytest.approx(0.5)
     assert cell.variation == pytest.approx(np.sqrt(0.5) / 3)
@@ -99,8 +112,8 @@ def test_robustness_scores_catch_a_bad_estimator():
     paper = batches("standard", [0.09, 0.11], stderr=0.01, replaced=False)
     auto = batches("auto", [0.1, -0.2], stderr=0.01, status=["ok", "repaired"])
     exact = {"reference": 0.1, "reference_stderr": 0.0, "parity": 0.1, "parity_stderr": 0.0}
-    references = paper[prices.CELL].head(1).assign(**exact)
-    summary = extras.auto_sweep(auto, paper, references)[1].query("rho == 'all'")
+    references = paper[CELL].head(1).assign(**exact)
+    summary = auto_sweep.auto_sweep(auto, paper, references)[1].query("rho == 'all'")
     scores = summary.set_index("estimator")[["covered", "out_of_bounds", "repaired", "no_worse"]]
     assert scores.loc["auto"].tolist() == [0.5, 0.5, 0.5, 0]
     assert scores.loc["standard"].tolist() == [1, 0, 0, 1]
@@ -117,6 +130,6 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
 
     monkeypatch.setattr(pd.DataFrame, "to_csv", disk_full)
     with pytest.raises(OSError, match="No space"):
-        run_step("aggregate.prices:gather", {"raw": str(source)}, {}, [str(target)])
+        run_step("aggregate.gather:gather", {"raw": str(source)}, {}, [str(target)])
     assert target.read_text() == "old"
     assert sorted(tmp_path.iterdir()) == [source, target]

@@ -8,6 +8,7 @@ from roughvol.study.config import resolve
 from roughvol.study.config_files import layered, read_config
 
 DEFAULTS = Path(__file__).parents[1] / "config/config.yaml"
+RELEASED = Path(__file__).parent / "released"
 TEXT = DEFAULTS.read_text()
 
 
@@ -70,3 +71,18 @@ def test_an_overlay_lies_between_the_defaults_and_the_command_line(tmp_path):
     assert tables["paths"] == 10_000
     with pytest.raises(ValueError, match="Cannot read the config .*nowhere.yaml"):
         layered(DEFAULTS, {"overlay": "nowhere.yaml"})
+
+
+def test_the_released_config_and_overlay_keep_their_values():
+    released = read_config(RELEASED / "config.yaml")
+    alone = resolve(released)
+    laid_over = resolve(layered(DEFAULTS, {"overlay": RELEASED / "config.yaml"}))
+    for config in (alone, laid_over, resolve(layered(DEFAULTS, released))):
+        assert config["auto_sweep"] == released["reference"]
+        assert config["sweep"] == released["sweep"]
+        assert config["grid_error"]["reference_steps"] == 2048
+    for defaults in (DEFAULTS, RELEASED / "config.yaml"):
+        small = resolve(layered(defaults, {"overlay": RELEASED / "smoke.yaml"}))
+        assert small["auto_sweep"] == {"auto_paths": 4096, "parity_paths": 8192}
+    with pytest.raises(ValueError, match="'reference' is a former name of 'auto_sweep'"):
+        layered(DEFAULTS, {"reference": {}, "auto_sweep": {}})

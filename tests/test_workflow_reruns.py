@@ -1,6 +1,9 @@
 """What the workflow runs, what it leaves alone, and what cannot change a result."""
 
+import html
 import os
+import re
+import runpy
 import shutil
 import time
 from pathlib import Path
@@ -72,3 +75,32 @@ def test_shards_cores_and_other_cells_change_no_result(project):
         for folder in (project / "another folder", project)
     )
     assert few < more
+
+
+def test_untimed_is_all_of_the_paper_but_figure_2(project):
+    planned = {Path(path) for path in project.planned("untimed")}
+    figures = sorted(path.name[:5] for path in planned if path.parent.name == "figures")
+    assert figures == [f"fig{number:02}" for number in range(1, 13) if number != 2]
+    assert Path("results/tables/table1.tex") in planned
+    assert not [path for path in planned if "runtime" in str(path) or "auto" in str(path)]
+
+
+def test_the_released_targets_work_with_the_released_overlay(project):
+    targets = (ROOT / "tests/released/targets.txt").read_text().split()
+    plan = project.snakemake("-n", *targets, configfile=ROOT / "tests/released/smoke.yaml")
+    assert "build/smoke/results/auto_sweep.parquet" in plan
+
+
+def test_a_search_for_a_figure_or_a_result_finds_its_rule():
+    rules = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
+    files = [*ROOT.glob("figures/*"), *ROOT.glob("results/*.*")]
+    names = [path.relative_to(ROOT).as_posix() for path in files]
+    assert [name for name in names if f'out("{name}")' not in rules] == []
+
+
+def test_the_picture_of_the_rules_is_current(project, monkeypatch):
+    """If not, run workflow/scripts/rule_graph.py."""
+    monkeypatch.chdir(project.path)
+    edges = runpy.run_path("workflow/scripts/rule_graph.py")["edges"]()
+    picture = html.unescape((ROOT / "docs/rule-graph.svg").read_text())
+    assert sorted(re.findall(r"<title>(\w+)->(\w+)</title>", picture)) == edges

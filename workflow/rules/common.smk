@@ -3,7 +3,6 @@
 import os
 import shlex
 import sys
-from collections import namedtuple
 from pathlib import Path
 
 from roughvol.schemes import SCHEMES
@@ -34,7 +33,13 @@ except ValueError as error:
 
 ENVIRONMENT = str(ROOT / "environment.yml")
 STEP = str(ROOT / "workflow/scripts/step.py")
-PAPER_ESTIMATORS = ["estimators.classic", "estimators.turbo"]
+ESTIMATORS = ["estimators.classic", "estimators.turbo", "estimators.auto"]
+TABLES = {number: grid["steps"] for number, grid in enumerate(SETTINGS["tables"]["grids"], 1)}
+LONG = (
+    1  # The priority of long jobs. They start first, so that short ones fill the gaps at the end.
+)
+# The sections of `snakemake --report`.
+THEIRS, OURS, REPORT = "The paper's figures", "Our figures", "Replication report"
 
 
 def out(path):
@@ -62,10 +67,10 @@ def with_draws(arguments):
     return lambda w: arguments | ({"draws": [int(w.start), int(w.stop)]} if len(w) else {})
 
 
-def shards(kind):
+def shards(folder):
     total, size = SETTINGS["sweep"]["draws"], SETTINGS["sweep"]["shard"]
     starts = range(0, total, size)
-    return [out(f"raw/{kind}/{start}-{min(start + size, total)}.parquet") for start in starts]
+    return [out(f"{folder}/{start}-{min(start + size, total)}.parquet") for start in starts]
 
 
 def table_arguments(wildcards):
@@ -82,21 +87,19 @@ def smile_arguments(wildcards):
     return seeded(settings=settings, scheme=wildcards.scheme, steps=SETTINGS["grid_error"]["steps"])
 
 
-def figure_files(name):
-    return [out(f"figures/{name}.{suffix}") for suffix in ("pdf", "png")]
+def rules_named(*prefixes):
+    """The rules so far whose names start with one of these."""
+    return [found for found in workflow.rules if found.name.startswith(prefixes)]
 
 
-def plotted(figure):
-    """The result that a figure shows."""
-    return out(f"results/{RESULTS[FIGURES[figure].result].files[0]}")
+def raw_files(*experiments):
+    """The raw files of these experiments, or of all. Each target asks for its own, because results
+    are committed: a fresh clone would otherwise take them for up to date, and simulate nothing."""
+    steps = rules_named(*(f"aggregate_{name}" for name in experiments or [""]))
+    return [str(path) for step in steps for path in step.input]
 
 
-def table_files(number):
-    return [out(f"results/tables/table{number}.{suffix}") for suffix in ("tex", "md")]
-
-
-def shards_behind(result):
-    """The raw files behind a result. A target asks for them too, because results are committed:
-    without this, a fresh clone would take them for up to date and simulate nothing."""
-    groups = RESULTS[result].inputs.values()
-    return [path for group in groups for path in ([group] if isinstance(group, str) else group)]
+def as_step(found):
+    """A rule without wildcards, as the arguments of `run_step`."""
+    inputs = {name: str(path) for name, path in found.input.items()}
+    return found.params.function, inputs, found.params.arguments, list(map(str, found.output))

@@ -3,80 +3,102 @@
 PUBLISHED = ROOT / "config/published"
 NOTEBOOKS = {"tour": [], "sweep": [out("results/sweep.parquet"), out("results/robustness.csv")]}
 JUDGED = "tables grid_error runtime boxes bias sample_size sweep".split()
-CHECKS = {
-    "table_scores": Result(
-        ["table_scores.csv"],
-        "scores:table_scores",
-        {
-            "moments": out("results/tables/moments.csv"),
-            "published": str(PUBLISHED / "moment-tables.csv"),
-        },
-        section("tables", "batches", "paths"),
-    ),
-    "errata": Result(
-        ["errata.csv"],
-        "errata:evidence",
-        {
-            "tables": str(PUBLISHED / "moment-tables.csv"),
-            "smiles": str(PUBLISHED / "rbergomi-values.csv"),
-            "sweep": out("results/sweep.parquet"),
-        },
-        seeded(**section("grid_error", "paths")),
-    ),
-    "claims": Result(
-        ["claims.csv"],
-        "claims:check",
-        {
-            "published": str(PUBLISHED / "claims.csv"),
-            "scores": out("results/table_scores.csv"),
-            "grid_error": out("results/grid_error.csv"),
-            "runtime": out("results/runtime.csv"),
-            "boxes": out("results/box_statistics.csv"),
-            "bias": out("results/bias.csv"),
-            "sizes": out("results/sample_size.csv"),
-            "sweep": out("results/sweep.parquet"),
-        },
-        {"config": {name: section(name, without=["shard", "shown", "cuts"]) for name in JUDGED}},
-    ),
-}
 QUOTED = "claims errata table_scores box_statistics bias efficiency grid_error robustness".split()
-REPORT_FILES = [
-    out("paper/report.pdf"),
-    *(out(f"raw/notebooks/{name}.done") for name in NOTEBOOKS),
-    *(out(f"results/notebooks/{name}.html") for name in NOTEBOOKS),
-]
 
-for key, check in CHECKS.items():
 
-    rule:
-        name:
-            f"check_{key}"
-        input:
-            **check.inputs,
-        output:
-            report(
-                out(f"results/{check.files[0]}"),
-                caption=f"../report/{key}.rst",
-                category="Replication report",
-            ),
-        log:
-            out(f"logs/check/{key}.log"),
-        conda:
-            ENVIRONMENT
-        threads: 1
-        resources:
-            mem_mb=1000,
-            runtime=5,
-        params:
-            function=f"report.{check.function}",
-            arguments=check.arguments,
-            code=(
-                code("report.errata", "estimators.auto", schemes=SCHEMES)
-                if key == "errata"
-                else code(f"report.{check.function.partition(':')[0]}")
-            ),
-        script:
-            STEP
+rule check_table_scores:
+    input:
+        moments=out("results/tables/moments.csv"),
+        published=str(PUBLISHED / "moment-tables.csv"),
+    output:
+        report(
+            out("results/table_scores.csv"), caption="../report/table_scores.rst", category=REPORT
+        ),
+    log:
+        out("logs/check/table_scores.log"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    params:
+        function="report.scores:table_scores",
+        arguments=section("tables", "batches", "paths"),
+        code=code("report.scores"),
+    script:
+        STEP
+
+
+rule check_errata:
+    input:
+        tables=str(PUBLISHED / "moment-tables.csv"),
+        smiles=str(PUBLISHED / "rbergomi-values.csv"),
+        sweep=out("results/sweep.parquet"),
+    output:
+        report(out("results/errata.csv"), caption="../report/errata.rst", category=REPORT),
+    log:
+        out("logs/check/errata.log"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    params:
+        function="report.errata:evidence",
+        arguments=seeded(**section("grid_error", "paths")),
+        code=code("report.errata", "estimators.auto", schemes=SCHEMES),
+    script:
+        STEP
+
+
+rule check_claims:
+    input:
+        published=str(PUBLISHED / "claims.csv"),
+        scores=out("results/table_scores.csv"),
+        grid_error=out("results/grid_error.csv"),
+        runtime=out("results/runtime.csv"),
+        boxes=out("results/box_statistics.csv"),
+        bias=out("results/bias.csv"),
+        sizes=out("results/sample_size.csv"),
+        sweep=out("results/sweep.parquet"),
+    output:
+        report(out("results/claims.csv"), caption="../report/claims.rst", category=REPORT),
+    log:
+        out("logs/check/claims.log"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    params:
+        function="report.claims:check",
+        arguments={
+            "config": {name: section(name, without=["shard", "shown", "cuts"]) for name in JUDGED}
+        },
+        code=code("report.claims"),
+    script:
+        STEP
+
+
+rule provenance:
+    input:
+        raw_files(),
+    output:
+        out("results/provenance.json"),
+        out("results/config.yaml"),
+    log:
+        out("logs/provenance.log"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        function="provenance:record",
+        arguments={"config": SETTINGS, "root": str(ROOT)},
+        code=code("provenance"),
+    script:
+        STEP
 
 
 rule typeset_report:
@@ -84,16 +106,15 @@ rule typeset_report:
         sources=[str(path) for path in sorted(ROOT.glob("paper/*.typ"))],
         data=[
             *(out(f"results/{name}.csv") for name in QUOTED),
-            *(figure_files(name)[0] for name in FIGURES),
+            *(plot.output[0] for plot in rules_named("plot_")),
             out("results/provenance.json"),
         ],
     output:
-        report(out("paper/report.pdf"), caption="../report/pdf.rst", category="Replication report"),
+        report(out("paper/report.pdf"), caption="../report/pdf.rst", category=REPORT),
     log:
         out("logs/typeset_report.log"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=1000,
         runtime=5,
@@ -118,14 +139,13 @@ rule run_notebook:
         out("logs/run_notebook/{name}.log"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=1000,
         runtime=5,
     params:
         folder=lambda w, output: str(Path(output[0]).parents[2]),
         code=lambda w: (
-            code("report.notebook", "pricing", "paths", *PAPER_ESTIMATORS, *AUTO, schemes=SCHEMES)
+            code("report.notebook", "pricing", "paths", *ESTIMATORS, schemes=SCHEMES)
             if w.name == "tour"
             else code("report.notebook")
         ),

@@ -1,12 +1,16 @@
 # Commands on the results as they stand. They declare no inputs, so they never simulate.
 
-# Each file under results/ that `verify` reads, with the raw files behind it.
-VERIFIED = {file: shards_behind(key) for key, result in RESULTS.items() for file in result.files}
-for file in expand("tables/table{number}.{suffix}", number=TABLES, suffix=["tex", "md"]):
-    VERIFIED[file] = shards_behind("tables")
-VERIFIED["table_scores.csv"] = shards_behind("tables")
-VERIFIED["errata.csv"] = shards_behind("sweep")
-VERIFIED["claims.csv"] = [path for key in JUDGED for path in shards_behind(key)]
+# Each file that `verify` reads, with the raw files behind it.
+BEHIND = {
+    str(path): [str(raw) for raw in step.input]
+    for step in rules_named("aggregate_")
+    for path in step.output
+}
+for path in expand(rules.typeset_table.output, number=TABLES):
+    BEHIND[path] = raw_files("tables")
+BEHIND[out("results/table_scores.csv")] = raw_files("tables")
+BEHIND[out("results/errata.csv")] = raw_files("sweep")
+BEHIND[out("results/claims.csv")] = raw_files(*JUDGED)
 
 
 rule verify:
@@ -15,13 +19,12 @@ rule verify:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=1000,
         runtime=5,
     params:
         results=out("results"),
-        files=VERIFIED,
+        files={os.path.relpath(path, out("results")): raw for path, raw in BEHIND.items()},
         config=SETTINGS,
         root=str(ROOT),
     script:
@@ -33,15 +36,11 @@ rule redraw:
         out("logs/redraw.log"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=2000,
         runtime=5,
     params:
-        steps=[
-            (f"plots.{plot.function}", {"data": plotted(name)}, plot.arguments, figure_files(name))
-            for name, plot in FIGURES.items()
-        ],
+        steps=[as_step(plot) for plot in rules_named("plot_")],
         report=lambda w: (
             [str(path) for path in rules.typeset_report.input.sources],
             [str(path) for path in rules.typeset_report.input.data],

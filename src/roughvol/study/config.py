@@ -18,6 +18,7 @@ from roughvol.limits import MAX_STEPS, require_memory
 from roughvol.model import Model
 from roughvol.schemes import SCHEMES
 from roughvol.schemes.base import require_factor
+from roughvol.study.config_files import with_current_keys
 from roughvol.validation import choice
 
 
@@ -232,7 +233,7 @@ class _SampleSize(_Calls):
     confidence: Fraction
 
 
-class _Reference(_Section):
+class _AutoSweep(_Section):
     auto_paths: Pairs
     parity_paths: Annotated[Pairs, Kept]
 
@@ -286,7 +287,7 @@ class _Config(_Section):
     boxes: _Boxes
     sweep: _Sweep
     sample_size: _SampleSize
-    reference: _Reference
+    auto_sweep: _AutoSweep
     bias: _Bias
     efficiency: _Efficiency
     grid_error: _GridError
@@ -295,7 +296,7 @@ class _Config(_Section):
 def resolve(config: dict[str, Any]) -> dict[str, Any]:
     """The config with proper types, or a ValueError with one line that names the key at fault."""
     try:
-        return _Config.model_validate(config).model_dump(mode="json")
+        return _Config.model_validate(with_current_keys(config)).model_dump(mode="json")
     except ValidationError as failure:
         # A misspelt key is also a missing one, and the misspelling is the news.
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")

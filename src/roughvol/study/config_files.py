@@ -1,18 +1,31 @@
 """Reading a config file as people save it."""
 
 import re
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+_FORMER_KEYS = {"reference": "auto_sweep"}
+
 
 def layered(defaults: str | Path, given: dict[str, Any]) -> dict[str, Any]:
     """The file `defaults`, under the file that `given` may name as "overlay", under the rest."""
-    config, rest = read_config(defaults), dict(given)
+    layers, rest = [read_config(defaults)], dict(given)
     if "overlay" in rest:
-        config = _merge(config, read_config(Path(str(rest.pop("overlay"))).absolute()))
-    return _merge(config, rest)
+        layers.append(read_config(Path(str(rest.pop("overlay"))).absolute()))
+    return reduce(_merge, map(with_current_keys, [*layers, rest]))
+
+
+def with_current_keys(config: dict[str, Any]) -> dict[str, Any]:
+    """The config, with each section that has a former name under its present one."""
+    for former, current in _FORMER_KEYS.items():
+        if former in config and current in config:
+            raise ValueError(
+                f"Config key '{former}' is a former name of '{current}'. Give only one."
+            )
+    return {_FORMER_KEYS.get(key, key): value for key, value in config.items()}
 
 
 def _merge(lower: Any, upper: Any) -> Any:

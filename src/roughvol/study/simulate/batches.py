@@ -1,36 +1,20 @@
 """Batches of prices, which the experiments share."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from roughvol.estimators.base import PathSums, Problem, path_sums
-from roughvol.grid import steps_for, time_grid
+from roughvol.grid import steps_for
 from roughvol.model import Model
-from roughvol.pricing import pose, price
+from roughvol.pricing import price
 from roughvol.study.simulate.seeds import Settings
 from roughvol.validation import Array
 
 
 def steps_of(settings: Settings) -> int:
     return steps_for(settings["maturity"], settings["steps_per_year"])
-
-
-def call_batches(
-    model: Model, settings: Settings, rng: np.random.SeedSequence
-) -> Iterator[tuple[Problem, PathSums]]:
-    """Independent batches of hybrid paths. Estimators that get the same batch share its paths."""
-    paths, strikes = settings["paths"], np.array(settings["strikes"], dtype=float)
-    grid = time_grid(settings["maturity"], steps_of(settings))
-    whole = pose(model, strikes, grid, "call", "hybrid", paths * settings["batches"], False, rng, 1)
-    sums = path_sums(whole)
-    for batch in range(settings["batches"]):
-        span = slice(batch * paths, (batch + 1) * paths)
-        problem = replace(whole, paths=paths, streams=whole.streams.child(str(batch)))
-        yield problem, PathSums(sums.log_m[:, span], sums.q[:, span])
 
 
 def price_calls(model: Model, settings: Settings, **options: Any) -> pd.DataFrame:
@@ -56,3 +40,25 @@ def by_batch(strikes: Sequence[float], columns: dict[str, list[Array]]) -> pd.Da
     batches = len(next(iter(columns.values())))
     keys = {"batch": np.repeat(range(batches), len(strikes)), "strike": np.tile(strikes, batches)}
     return pd.DataFrame(keys | {name: np.concatenate(parts) for name, parts in columns.items()})
+
+
+def repeated_calls(
+    model: Model, settings: Settings, estimator: str, seed: np.random.SeedSequence
+) -> pd.DataFrame:
+    """One estimator's calls in each batch, by a call of `price` for each."""
+    strikes, rng = settings["strikes"], np.random.default_rng(seed)
+    results = [
+        price(
+            model,
+            strikes,
+            settings["maturity"],
+            steps=steps_of(settings),
+            paths=settings["paths"],
+            estimator=estimator,
+            rng=rng,
+            threads=1,
+        )
+        for _ in range(settings["batches"])
+    ]
+    columns = {name: [getattr(r, name) for r in results] for name in ("price", "stderr", "status")}
+    return by_batch(strikes, columns).assign(estimator=estimator)

@@ -1,10 +1,10 @@
 """The run times of Figure 2."""
 
 import time
-from functools import partial
 
 import numpy as np
 import pandas as pd
+import scipy.fft
 
 from roughvol import parallel
 from roughvol.engine.sampler import Sampler, get_sampler
@@ -12,6 +12,7 @@ from roughvol.engine.streams import Streams, normals, padded
 from roughvol.schemes.base import fast_length
 from roughvol.study.simulate.seeds import cell_rng
 from roughvol.study.simulate.volterra import for_y_alone
+from roughvol.validation import Array
 
 LOOPED = "-looped"
 TURN = 2**14  # The paths that a method makes before the next has its turn.
@@ -25,7 +26,7 @@ def runtimes(
     On each grid a method goes on to the largest number of paths, and its clock is read as it passes
     each smaller one. The methods take turns, because a shared machine's speed drifts by more than
     they differ. Paths are dropped once made. A method is a scheme's name, or that name and
-    "-looped" to convolve one path at a time, as the paper does.
+    "-looped" to convolve each path by FFT, as the paper does.
     """
     streams = Streams.from_rng(cell_rng(seed, "runtime"))
     for method in methods:  # Loads the kernels.
@@ -58,25 +59,40 @@ class _Run:
     def advance(self, streams: Streams, span: slice, threads: int) -> None:
         size = min(self.sampler.batch, -(-(span.stop - span.start) // threads))
         tasks = [slice(p, min(p + size, span.stop)) for p in range(span.start, span.stop, size)]
+
+        def make_and_drop(task: slice) -> None:
+            self.make(self.sampler, streams, self.hurst, task)
+
         start = time.perf_counter()
-        parallel.run(partial(self.make, self.sampler, streams, self.hurst), tasks, threads)
+        parallel.run(make_and_drop, tasks, threads)
         self.seconds += time.perf_counter() - start
 
 
-def _batched(sampler: Sampler, streams: Streams, hurst: float, span: slice) -> None:
+def _batched(sampler: Sampler, streams: Streams, hurst: float, span: slice) -> Array:
+    """Y_1..Y_n as the package makes them: by its O(n) recursion, or by a Cholesky factor."""
     steps, size = sampler.map.steps, span.stop - span.start
     y, dw = np.empty((size, steps + 1)), np.empty((size, steps))
     sampler.fill_paths(streams.seeds(span), 1 / steps, hurst, y, dw)
+    return y[:, 1:]
 
 
-def _looped(sampler: Sampler, streams: Streams, hurst: float, span: slice) -> None:
+def _looped(sampler: Sampler, streams: Streams, hurst: float, span: slice) -> Array:
+    """Y_1..Y_n by an FFT and its inverse for each path.
+
+    SciPy runs the loop over the paths. A loop in Python would time the interpreter and, on short
+    grids, the threads' wait for its lock.
+    """
     steps, size = sampler.map.steps, fast_length(sampler.map.steps)
-    spectrum = np.fft.rfft(sampler.map.weights, size)
-    seeds = streams.seeds(span)
-    # Few enough paths for their normals to stay in the cache, or transposing them would be timed.
-    for part in parallel.spans(span.stop - span.start, padded(2**17 // steps + 1)):
-        drawn = normals(seeds[part.start : padded(part.stop)], sampler.map.sources, steps)
-        z, y = drawn[0].T.copy(), sampler.map.remainder(drawn).T.copy()
-        for path in range(part.stop - part.start):
-            y[path] += np.fft.irfft(np.fft.rfft(z[path], size) * spectrum, size)[:steps]
-        y /= steps**hurst
+    scale, seeds = steps**-hurst, streams.seeds(span)
+    kernel = scipy.fft.rfft(scale * sampler.map.weights, size)
+    y = np.empty((len(seeds), steps))
+    # Few enough paths at a time to stay in the cache, or moving them about would be timed.
+    for part in parallel.spans(len(seeds), padded(2**15 // steps + 1)):
+        drawn = normals(seeds[part], sampler.map.sources, steps)
+        for few in parallel.spans(drawn.shape[-1], 8 * (2**12 // steps + 1)):
+            spectra = scipy.fft.rfft(drawn[0, :, few].T, size)
+            spectra *= kernel
+            y[part][few] = scipy.fft.irfft(spectra, size, overwrite_x=True)[:, :steps]
+        if sampler.map.sources > 1:
+            y[part] += scale * sampler.map.remainder(drawn).T
+    return y[: span.stop - span.start]

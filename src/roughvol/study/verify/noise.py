@@ -3,7 +3,7 @@
 from typing import Any
 
 from roughvol.schemes import SCHEMES
-from roughvol.study.aggregate.prices import CELL, PARAMETERS
+from roughvol.study.aggregate.sweep import CELL, PARAMETERS
 from roughvol.study.verify.tables import Columns
 
 _CELL_STATISTICS = "mean variance lowest variation variance_factor relative_error".split()

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 import yaml
 
+from roughvol.study.config import resolve
 from roughvol.study.report.verdicts import NOT_REPRODUCED, REPRODUCED
 from roughvol.study.verify import tables
 from roughvol.study.verify.noise import columns_by_file
@@ -36,8 +37,10 @@ def compare(
     """
     in_place = results.resolve() == (root / "results").resolve()
     committed = _reader(root, in_place)
-    theirs, saved = yaml.safe_load(committed("config.yaml")), results / "config.yaml"
-    configs = [config, yaml.safe_load(saved.read_bytes())] if saved.exists() else [config]
+    theirs, saved = resolve(yaml.safe_load(committed("config.yaml"))), results / "config.yaml"
+    configs = [resolve(config)]
+    if saved.exists():
+        configs.append(resolve(yaml.safe_load(saved.read_bytes())))
     if other := sorted({key for ours in configs for key in _other_settings(ours, theirs)}):
         shown = ", ".join(other[:5]) + f" and {len(other) - 5} more" * (len(other) > 5)
         raise ValueError(

@@ -1,10 +1,9 @@
-"""Statistics of our own experiments."""
+"""Every estimator against the references, over the sweep."""
 
 import numpy as np
 import pandas as pd
 
-from roughvol.study.aggregate.prices import CELL, cell_statistics
-from roughvol.study.simulate.seeds import Settings
+from roughvol.study.aggregate.sweep import CELL, cell_statistics
 
 NEAR_ZERO = 0.05  # The paper advises against turbo from rho = -0.05 up.
 SMALLEST_PRICE = 1e-4  # Coverage is judged on prices above this share of the spot.
@@ -65,51 +64,3 @@ def _summary(cells: pd.DataFrame) -> pd.DataFrame:
             row |= large[["covered", "parity_covered", "references_agree"]].mean().to_dict()
             rows.append(row | {"median_variance_factor": group["variance_factor"].median()})
     return pd.DataFrame(rows)
-
-
-def turbo_failure(raw: pd.DataFrame) -> pd.DataFrame:
-    """For each batch, how much of the control's mean the sample saw, and turbo's correction."""
-    return raw[["batch", "strike", "omega"]].assign(
-        seen=raw["control_mean"] / raw["control_expectation"],
-        correction=raw["omega"]
-        * (raw["control_mean"] - raw["control_expectation"])
-        / raw["conditional_mean"],
-    )
-
-
-def bias(raw: pd.DataFrame) -> pd.DataFrame:
-    """Each estimator's error against the parity reference."""
-    cells = raw.assign(error=raw["price"] - raw["parity"]).groupby(["rho", "strike", "estimator"])
-    return cells.agg(
-        parity=("parity", "first"),
-        parity_stderr=("parity_stderr", "first"),
-        mean_error=("error", "mean"),
-        mean_error_stderr=("error", "sem"),
-        median_error=("error", "median"),
-        rmse=("error", lambda error: np.sqrt(np.mean(error**2))),
-    ).reset_index()
-
-
-def efficiency(raw: pd.DataFrame, smiles: list[Settings], published_paths: int) -> pd.DataFrame:
-    """The spread of a smile's volatilities in points, its time, and its gain on the published one.
-
-    `gain` is the published mean variance over ours, scaled to the same number of paths.
-    """
-    keys = ["rho", "estimator", "paths"]
-    variance = raw.groupby([*keys, "strike"])["implied_vol"].var().groupby(keys).mean() * 100**2
-    table = raw.groupby(keys).agg(
-        seconds=("seconds", "median"), missing=("implied_vol", lambda vols: vols.isna().mean())
-    )
-    table = table.assign(std_vol_points=np.sqrt(variance)).reset_index()
-    published = table["rho"].map({s["rho"]: np.mean(np.square(s["published_sd"])) for s in smiles})
-    scaled = table["std_vol_points"] ** 2 * table["paths"] / published_paths
-    return table.assign(gain=published / scaled)
-
-
-def grid_error(raw: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
-    """Each smile less the exact scheme's on a fine grid, in volatility points."""
-    both = raw.merge(reference, on="strike", suffixes=("", "_reference"))
-    return both[["scheme", "steps", "strike", "implied_vol", "steps_reference"]].assign(
-        error=100 * (both["implied_vol"] - both["implied_vol_reference"]),
-        stderr=100 * np.hypot(both["implied_vol_stderr"], both["implied_vol_stderr_reference"]),
-    )

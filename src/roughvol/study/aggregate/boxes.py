@@ -1,15 +1,7 @@
-"""Statistics over batches of prices, for the paper's figures."""
+"""Figures 4, 5 and 10: statistics over batches of prices."""
 
 import numpy as np
 import pandas as pd
-
-CELL = ["draw", "alpha", "strike"]
-PARAMETERS = ["v0", "eta", "rho", "hurst", "rate", "maturity"]
-
-
-def gather(raw: pd.DataFrame) -> pd.DataFrame:
-    """Shards that need only be put together."""
-    return raw
 
 
 def boxes(raw: pd.DataFrame, shown: int) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -41,21 +33,3 @@ def boxes(raw: pd.DataFrame, shown: int) -> tuple[pd.DataFrame, pd.DataFrame]:
                 }
             rows.append({"case": case, "strike": strike, "estimator": estimator} | row)
     return raw[raw["batch"] < shown], pd.DataFrame(rows)
-
-
-def cell_statistics(raw: pd.DataFrame) -> pd.DataFrame:
-    """For each cell and estimator: the mean, variance and coefficient of variation of the batches.
-
-    `variance_factor` is the variance over standard's, and `relative_error` the distance from
-    standard's mean over that mean. They are inf or NaN where every standard payoff was 0.
-    """
-    keys = [*CELL, *PARAMETERS]
-    cells = raw.groupby([*keys, "estimator"])["price"]
-    cells = cells.agg(mean="mean", variance="var", lowest="min").reset_index()
-    base = cells[cells["estimator"] == "standard"].set_index(CELL)[["mean", "variance"]]
-    base = cells[CELL].join(base, on=CELL)
-    return cells.assign(
-        variation=np.sqrt(cells["variance"]) / cells["mean"],
-        variance_factor=cells["variance"] / base["variance"],
-        relative_error=(cells["mean"] - base["mean"]).abs() / base["mean"],
-    )

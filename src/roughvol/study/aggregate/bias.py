@@ -1,0 +1,17 @@
+"""Each estimator's error across the correlation."""
+
+import numpy as np
+import pandas as pd
+
+
+def bias(raw: pd.DataFrame) -> pd.DataFrame:
+    """Each estimator's error against the parity reference."""
+    cells = raw.assign(error=raw["price"] - raw["parity"]).groupby(["rho", "strike", "estimator"])
+    return cells.agg(
+        parity=("parity", "first"),
+        parity_stderr=("parity_stderr", "first"),
+        mean_error=("error", "mean"),
+        mean_error_stderr=("error", "sem"),
+        median_error=("error", "median"),
+        rmse=("error", lambda error: np.sqrt(np.mean(error**2))),
+    ).reset_index()

@@ -1,0 +1,58 @@
+"""The paper's estimators, all run on the same batches of paths."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from roughvol.estimators.base import PathSums, Problem, path_sums
+from roughvol.estimators.classic import conditional, standard
+from roughvol.estimators.turbo import modified_turbo, turbo
+from roughvol.grid import time_grid
+from roughvol.model import Model
+from roughvol.pricing import pose
+from roughvol.study.simulate.batches import (
+    by_batch,
+    steps_of,
+)
+from roughvol.study.simulate.seeds import Settings
+
+_ESTIMATORS = {
+    "standard": standard,
+    "conditional": conditional,
+    "turbo": turbo,
+    "modified-turbo": modified_turbo,
+}
+
+
+def call_batches(
+    model: Model, settings: Settings, rng: np.random.SeedSequence
+) -> Iterator[tuple[Problem, PathSums]]:
+    """Independent batches of hybrid paths. Estimators that get the same batch share its paths."""
+    paths, strikes = settings["paths"], np.array(settings["strikes"], dtype=float)
+    grid = time_grid(settings["maturity"], steps_of(settings))
+    whole = pose(model, strikes, grid, "call", "hybrid", paths * settings["batches"], False, rng, 1)
+    sums = path_sums(whole)
+    for batch in range(settings["batches"]):
+        span = slice(batch * paths, (batch + 1) * paths)
+        problem = replace(whole, paths=paths, streams=whole.streams.child(str(batch)))
+        yield problem, PathSums(sums.log_m[:, span], sums.q[:, span])
+
+
+def batch_prices(model: Model, settings: Settings, rng: np.random.SeedSequence) -> pd.DataFrame:
+    """Each estimator's calls in each batch, all from the same paths."""
+    unit = model.forward(settings["maturity"]) * model.discount(settings["maturity"])
+    columns: dict[str, dict[str, list[np.ndarray]]] = defaultdict(lambda: defaultdict(list))
+    for problem, sums in call_batches(model, settings, rng):
+        none = np.zeros(len(problem.strikes), dtype=bool)
+        for name, estimator in _ESTIMATORS.items():
+            estimate = estimator(problem, sums)
+            columns[name]["price"].append(unit * (estimate.time_value + problem.intrinsic))
+            columns[name]["stderr"].append(unit * estimate.stderr)
+            columns[name]["replaced"].append(estimate.doubts.get("replaced-by-standard", none))
+    frames = [
+        by_batch(settings["strikes"], c).assign(estimator=name) for name, c in columns.items()
+    ]
+    return pd.concat(frames, ignore_index=True)
