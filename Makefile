@@ -1,4 +1,5 @@
 # make               set up .venv and reproduce the paper
+# make untimed       the paper's tables and figures, but for Figure 2
 # make smoke         the same rules at small sizes, into build/smoke
 # make test          linters, types, tests and the smoke run
 # make wheel-test    a wheel and a git URL, each installed into an empty environment
@@ -20,7 +21,7 @@ SAY_REPORT := $(BIN)/python -c 'import pathlib, sys, yaml; \
 	outdir = yaml.safe_load(pathlib.Path(sys.argv[1]).read_bytes())["outdir"]; \
 	print("The report is in", pathlib.Path(outdir, "paper/report.pdf"))'
 
-.PHONY: all install smoke test lint pytest wheel-test lowest-test bench
+.PHONY: all install untimed smoke test lint pytest wheel-test lowest-test bench
 .NOTPARALLEL:
 
 all: $(INSTALLED)
@@ -28,6 +29,9 @@ all: $(INSTALLED)
 	@$(SAY_REPORT) config/config.yaml
 
 install: $(INSTALLED)
+
+untimed: $(INSTALLED)
+	@$(SNAKEMAKE) -- untimed
 
 smoke: $(INSTALLED)
 	@$(SNAKEMAKE) --configfile config/smoke.yaml

@@ -62,6 +62,12 @@ def test_conda_environment_names_each_package_at_the_pinned_version():
             assert next(iter(pin.specifier)).version in SpecifierSet(f"=={version}.*"), pin
 
 
+def test_the_slurm_profile_names_rules_that_exist():
+    profile = yaml.safe_load((ROOT / "profiles/slurm/config.yaml").read_text())
+    rules = "".join(file.read_text() for file in ROOT.glob("workflow/rules/*.smk"))
+    assert set(profile["set-resources"]) <= set(re.findall(r"^rule (\w+):", rules, re.MULTILINE))
+
+
 def test_citation_has_the_version_and_licence():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_bytes())
     assert (citation["version"], citation["license"]) == (roughvol.__version__, PROJECT["license"])

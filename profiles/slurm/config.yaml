@@ -3,7 +3,7 @@ executor: slurm
 jobs: 50
 cores: 2 # What the timing jobs ask for. Every other job takes one.
 set-resources: # A timing job gets its node to itself.
-  time_paths:
+  simulate_runtime:
     slurm_extra: "'--exclusive'"
-  time_estimators:
+  simulate_efficiency:
     slurm_extra: "'--exclusive'"
