@@ -1,7 +1,7 @@
 """European option prices with standard errors."""
 
-import math
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,16 +9,20 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from roughvol import black
+from roughvol.continuous import Limit, default_steps
 from roughvol.engine.matched import matched_dynamics
 from roughvol.engine.sampler import Volatility, get_sampler
 from roughvol.engine.streams import Rng, Streams
 from roughvol.estimators import ESTIMATORS
-from roughvol.estimators.base import Estimate, Estimator, Problem
+from roughvol.estimators.auto import with_lost_mass
+from roughvol.estimators.base import Estimate, Problem
 from roughvol.grid import time_grid
 from roughvol.model import Model, checked
 from roughvol.parallel import thread_count
 from roughvol.schemes import pricing_scheme
 from roughvol.schemes.base import Scheme
+from roughvol.schemes.matched import MATCHED
+from roughvol.tolerance import refine_both, refine_sample
 from roughvol.validation import Array, choice, count, flag, one_kind_each, positive_vector, real
 
 if TYPE_CHECKING:
@@ -35,6 +39,10 @@ class Prices:
 
     `status` is "ok", or the reasons why a number is missing or doubtful, joined by "; ".
     `paths` and `steps` are the numbers that were used.
+
+    `grid_error` bounds the bias that is left in continuous time: add it to a multiple of `stderr`.
+    It is 0 where `steps` or `scheme` was named, which asks for that grid's price.
+    `lost_mass` is the price less the expected payoff, which is 0 but for calls at rho > 0.
     """
 
     strike: Array
@@ -47,12 +55,16 @@ class Prices:
     status: NDArray[np.str_]
     paths: int
     steps: int
+    grid_error: Array = field(default_factory=partial(np.zeros, ()))
+    lost_mass: Array = field(default_factory=partial(np.zeros, ()))
+    implied_vol_grid_error: Array = field(default_factory=partial(np.zeros, ()))
+    lost_mass_stderr: Array = field(default_factory=partial(np.zeros, ()))
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each strike, and one column for each field."""
         import pandas as pd  # Slow to import, and pricing does not need it.
 
-        return pd.DataFrame({field.name: getattr(self, field.name) for field in fields(self)})
+        return pd.DataFrame({column.name: getattr(self, column.name) for column in fields(self)})
 
 
 def price(
@@ -63,7 +75,7 @@ def price(
     *,
     steps: int | None = None,
     paths: int | None = None,
-    scheme: str | Scheme = "hybrid",
+    scheme: str | Scheme | None = None,
     estimator: str = "auto",
     antithetic: bool | None = None,
     rng: Rng = None,
@@ -74,12 +86,18 @@ def price(
 ) -> Prices:
     """Price European options of one maturity, all on the same paths.
 
+    Name neither `steps` nor `scheme` for the model's price in continuous time. Name either for the
+    price on that grid, whose bias no error bar then covers.
+
     Parameters
     ----------
+    model, strikes, maturity : a `Model`, strikes in the units of its spot, and a time in years
     kind : "call", "put" or "otm", for all strikes or for each
-        "otm" is a put below the forward, and a call from there up.
-    steps : steps on [0, maturity]
-        By default 1008 a year, and at least 256. `stderr` does not include the grid's bias.
+        "otm" is a put below the forward, and a call from there up. "C", "P", 1 and -1 also serve.
+    steps : equal steps on [0, maturity]
+        If only `scheme` is named, 1008 a year and at least 256; for "matched", 64 to 256.
+    scheme : "hybrid", "cholesky", "rdonsker", "matched" or a `Hybrid`
+        If only `steps` is named, "hybrid".
     paths : paths, both of an antithetic pair counted
         By default 65,536. `auto` works in pairs, and rounds an odd number up.
     estimator : "auto", "standard", "conditional", "turbo" or "modified-turbo"
@@ -88,8 +106,9 @@ def price(
     threads : by default all cores. The numbers do not depend on it.
     tolerance, confidence, max_paths
         With a `tolerance`, paths are added until every price is that close at that confidence,
-        starting from `paths` (by default 4,096). Prices that are not when `max_paths` is reached
-        get the status "max-paths".
+        starting from `paths` (by default 4,096). In continuous time the tolerance also covers
+        `grid_error`, and steps are added too. A price that misses it gets the status "max-paths"
+        or "max-steps".
 
     Examples
     --------
@@ -110,20 +129,35 @@ def price(
         raise ValueError(f"paths must be even and at least 4 with antithetic pairs, got {paths}")
 
     strikes = positive_vector("strikes", strikes)
-    grid = time_grid(maturity, steps)
-    problem = pose(model, strikes, grid, kind, scheme, paths, antithetic, rng, threads)
-    maturity = float(grid[-1])
+    grid, on_grid = pricing_grid(checked(model), maturity, steps, scheme)
+    problem = pose(model, strikes, grid, kind, on_grid, paths, antithetic, rng, threads)
+    maturity, used_steps = float(grid[-1]), problem.steps
     unit = model.forward(maturity) * model.discount(maturity)
-    if tolerance is None:
-        estimate = estimate_with(problem)
+    quantile, max_paths = ndtri((1 + confidence) / 2), max_paths // 2 * 2
+    if steps is None and scheme is None:
+        limit = Limit(estimate_with, model, maturity)
+        if tolerance is None:
+            estimate = limit(problem)
+        else:
+            estimate, used_steps = refine_both(
+                limit, problem, tolerance / unit, quantile, max_paths
+            )
     else:
-        most = tolerance / unit / ndtri((1 + confidence) / 2)
-        estimate = _refine(estimate_with, problem, most, max_paths // 2 * 2)
+        if tolerance is None:
+            estimate = estimate_with(problem)
+        else:
+            estimate = refine_sample(estimate_with, problem, tolerance / unit / quantile, max_paths)
+        if estimator != "auto":
+            estimate = with_lost_mass(replace(problem, paths=estimate.paths), estimate)
 
     # The time value is the out-of-the-money price, which gives the volatility most precisely.
     vol, vol_status = black.implied_vol(estimate.time_value, 1.0, problem.strikes, maturity, "otm")
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        vol_stderr = estimate.stderr / black.black_vega(1.0, problem.strikes, maturity, vol)
+        vega = np.where(
+            vol_status == "ok", black.black_vega(1.0, problem.strikes, maturity, vol), np.nan
+        )
+        vol_stderr, vol_grid_error = estimate.stderr / vega, estimate.grid_error / vega
+    units = np.full(len(strikes), unit)
     return Prices(
         strike=strikes,
         maturity=maturity,
@@ -131,11 +165,26 @@ def price(
         price=unit * (estimate.time_value + problem.intrinsic),
         stderr=unit * estimate.stderr,
         implied_vol=vol,
-        implied_vol_stderr=np.where(vol_status == "ok", vol_stderr, np.nan),
+        implied_vol_stderr=vol_stderr,
         status=_status(estimate, vol_status),
         paths=estimate.paths,
-        steps=len(grid) - 1,
+        steps=used_steps,
+        grid_error=units * estimate.grid_error,
+        lost_mass=units * estimate.lost_mass,
+        implied_vol_grid_error=vol_grid_error,
+        lost_mass_stderr=units * estimate.lost_mass_stderr,
     )
+
+
+def pricing_grid(
+    model: Model, maturity: float, steps: int | None, scheme: str | Scheme | None
+) -> tuple[Array, str | Scheme]:
+    """The grid and the scheme that a caller's `steps` and `scheme` stand for."""
+    if scheme is None:
+        scheme = MATCHED if steps is None else "hybrid"
+    if steps is None and pricing_scheme(scheme) == MATCHED:
+        steps = default_steps(model, real("maturity", maturity, 0))
+    return time_grid(maturity, steps), scheme
 
 
 def pose(
@@ -172,29 +221,14 @@ def pose(
     )
 
 
-def _refine(estimator: Estimator, problem: Problem, most: float, max_paths: int) -> Estimate:
-    """Grow the sample until no standard error is above `most`.
-
-    Each round draws fresh paths, and aims well past what the last one says is needed, so that
-    the final round is seldom chosen for having been lucky.
-    """
-    while True:
-        estimate = estimator(problem)
-        short = ~(estimate.stderr <= most)
-        if not short.any() or problem.paths >= max_paths:
-            return replace(estimate, doubts={**estimate.doubts, "max-paths": short})
-        with np.errstate(over="ignore"):
-            growth = np.nan_to_num(1.5 * np.max(estimate.stderr / most) ** 2, nan=np.inf)
-        paths = 2 * math.ceil(min(float(growth) * problem.paths, max_paths) / 2)
-        problem = replace(problem, paths=paths, streams=problem.streams.child("more"))
-
-
 def _status(estimate: Estimate, vol_status: NDArray[np.str_]) -> NDArray[np.str_]:
     doubts = dict(estimate.doubts)
-    noisy = ~(estimate.time_value > 2 * estimate.stderr)
+    noisy = ~(estimate.time_value > 2 * estimate.stderr + estimate.grid_error)
     doubts["unresolved"] = doubts.get("unresolved", False) | noisy
     statuses = []
     for i, about_vol in enumerate(vol_status):
         reasons = [name for name, strikes in doubts.items() if strikes[i]]
-        statuses.append("; ".join(reasons + [about_vol] * (about_vol != "ok")) or "ok")
+        if about_vol != "ok":
+            reasons.append(about_vol)
+        statuses.append("; ".join(reasons) or "ok")
     return np.array(statuses)

@@ -7,6 +7,7 @@ mass 1 and the right forward: parity holds exactly, and there is no arbitrage ac
 long as no path's weight turns negative.
 """
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -27,7 +28,6 @@ MIN_PAIRS_FOR_CONTROLS = 10 * CONTROLS
 # A price is unresolved if fewer pairs than this carry it, counted as (Σ x)² / Σ x².
 MIN_EFFECTIVE_PAIRS = 10
 _EXPLODED = 1e4  # log M beyond this comes only from a variance that feeds on itself.
-_ROUNDING = 1e-14
 
 
 class _Totals(NamedTuple):
@@ -37,6 +37,7 @@ class _Totals(NamedTuple):
     cross: Array  # (scramblings, regressors, strikes)
     squares: Array  # (scramblings, strikes)
     exploded: Array  # (scramblings,)
+    lost: Array  # (scramblings, regressors, 1): as `cross`, for w M on the exploded paths.
 
 
 def auto(problem: Problem) -> Estimate:
@@ -53,14 +54,11 @@ def auto(problem: Problem) -> Estimate:
     with blas.single_threaded():
         parts = parallel.run(partial(_reduce, Mixture.of(problem), edges), tasks, problem.threads)
         totals = _Totals(*map(np.concatenate, zip(*parts, strict=True)))
-        corrected = _cross_fit(totals) if pairs >= MIN_PAIRS_FOR_CONTROLS else totals.cross[:, 0]
+        leverage = _leverage(totals.gram) if pairs >= MIN_PAIRS_FOR_CONTROLS else 0.0
 
-    value = corrected.sum(axis=0) / pairs
-    residuals = corrected - np.diff(edges)[:, None] * value
-    stderr = np.sqrt(np.sum(residuals**2, axis=0) * scramblings / (scramblings - 1)) / pairs
-    # The spread comes from few scramblings. Student's factor keeps ± 1.96 stderr a 95% interval.
-    stderr *= stdtrit(scramblings - 1, 0.975) / ndtri(0.975)
-    value, repaired = _remove_arbitrage(problem.strikes, value)
+    value, deviations = _cross_fit(totals.cross, leverage, np.diff(edges))
+    lost, lost_deviations = _cross_fit(totals.lost, leverage, np.diff(edges))
+    value, repaired = remove_arbitrage(problem.strikes, value)
 
     carried = totals.cross[:, 0].sum(axis=0) ** 2 > MIN_EFFECTIVE_PAIRS * totals.squares.sum(axis=0)
     doubts = {
@@ -69,7 +67,32 @@ def auto(problem: Problem) -> Estimate:
         "local-martingale": problem.may_lose_mass & bool(totals.exploded.any()),
     }
     return Estimate(
-        value, np.maximum(stderr, _ROUNDING * (value + problem.intrinsic)), 2 * pairs, doubts
+        value,
+        np.maximum(np.linalg.norm(deviations, axis=0), problem.rounding(value)),
+        2 * pairs,
+        doubts,
+        deviations,
+        lost_mass=np.clip(lost * problem.may_lose_mass, 0, value + problem.intrinsic),
+        lost_mass_stderr=np.linalg.norm(lost_deviations) * problem.may_lose_mass,
+    )
+
+
+def beside(problem: Problem) -> Problem:
+    """A smaller, independent sample, for `auto` to measure what another estimator cannot."""
+    paths, streams = max(problem.paths // 4, 1024), problem.streams.child("beside")
+    return replace(problem, paths=paths, streams=streams, antithetic=True)
+
+
+def with_lost_mass(problem: Problem, estimate: Estimate) -> Estimate:
+    """Another estimator's result, with its excess over the expected payoff if mass is lost."""
+    if not problem.may_lose_mass.any():
+        return estimate
+    parity = auto(beside(problem))
+    distance = estimate.time_value - (parity.time_value - parity.lost_mass)
+    stderr = np.hypot(estimate.stderr, parity.stderr + parity.lost_mass_stderr)
+    lost = (parity.lost_mass > 0) & (distance > 0)
+    return replace(
+        estimate, lost_mass=np.where(lost, distance, 0), lost_mass_stderr=np.where(lost, stderr, 0)
     )
 
 
@@ -87,28 +110,42 @@ def _reduce(mixture: Mixture, edges: np.ndarray, scramblings: slice) -> _Totals:
     regressors = np.vstack([np.ones(values.shape[1]), draw.controls])
     starts = edges - edges[0]
     spans = list(map(slice, starts[:-1], starts[1:]))
+    exploded = draw.log_m > _EXPLODED
+    lost = np.zeros((len(spans), len(regressors)))
+    if exploded.any():
+        mass = np.mean(draw.weighted_m * exploded, axis=0)
+        lost = np.add.reduceat(regressors * mass, starts[:-1], axis=1).T
     return _Totals(
         np.array([regressors[:, span] @ regressors[:, span].T for span in spans]),
         np.array([regressors[:, span] @ values[:, span].T for span in spans]),
         np.add.reduceat(values**2, starts[:-1], axis=1).T,
-        np.add.reduceat(1.0 * (draw.log_m[1] > _EXPLODED), starts[:-1]),
+        np.add.reduceat(1.0 * exploded[1], starts[:-1]),
+        lost[..., None],
     )
 
 
-def _cross_fit(totals: _Totals) -> Array:
-    """Each scrambling's sum of values, less its controls times the others' regression weights."""
-    gram = totals.gram.sum(axis=0) - totals.gram
-    cross = totals.cross.sum(axis=0) - totals.cross
-    controls = totals.gram[:, 0].copy()
+def _leverage(grams: Array) -> Array:
+    """How each scrambling's controls weigh the others' sums, in their regression."""
+    gram = grams.sum(axis=0) - grams
+    controls = grams[:, 0].copy()
     controls[:, 0] = 0
     # Controls coincide or vanish at rho = 0, at eta = 0 and on very few steps. The ridge settles
     # those cases, and is too small to disturb the others.
     ridge = 1e-13 * (np.einsum("sii->si", gram) + 1e-10)[..., None] * np.eye(CONTROLS + 1)
-    leverage = np.linalg.solve(gram + ridge, controls[..., None])
-    return totals.cross[:, 0] - np.sum(leverage * cross, axis=1)
+    return np.linalg.solve(gram + ridge, controls[..., None])
 
 
-def _remove_arbitrage(strikes: Array, value: Array) -> tuple[Array, NDArray[np.bool_]]:
+def _cross_fit(cross: Array, leverage: Array | float, sizes: np.ndarray) -> tuple[Array, Array]:
+    """The mean and its deviations, each scrambling corrected by the others' regression weights."""
+    corrected = cross[:, 0] - np.sum(leverage * (cross.sum(axis=0) - cross), axis=1)
+    parts, pairs = len(sizes), sizes.sum()
+    value = corrected.sum(axis=0) / pairs
+    # The spread comes from few scramblings. Student's factor keeps ± 1.96 stderr a 95% interval.
+    widening = np.sqrt(parts / (parts - 1)) * stdtrit(parts - 1, 0.975) / ndtri(0.975)
+    return value, (corrected - sizes[:, None] * value) * (widening / pairs)
+
+
+def remove_arbitrage(strikes: Array, value: Array) -> tuple[Array, NDArray[np.bool_]]:
     """Bound the time values, and make calls fall and puts rise with the strike.
 
     Also says where that took more than rounding.

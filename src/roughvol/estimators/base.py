@@ -34,6 +34,10 @@ class Problem:
     threads: int
 
     @property
+    def steps(self) -> int:
+        return self.sampler.map.steps
+
+    @property
     def intrinsic(self) -> Array:
         return np.maximum(self.signs * (1 - self.strikes), 0)
 
@@ -42,18 +46,33 @@ class Problem:
         """The calls whose underlying, in continuous time, is only a local martingale."""
         return (self.signs > 0) & (self.rho > 0 and self.volatility.slope > 0)
 
+    def rounding(self, time_value: Array) -> Array:
+        """The least error that a price can claim."""
+        return 1e-14 * (time_value + self.intrinsic)
+
+
+def _zero() -> Array:
+    return np.zeros(())
+
 
 @dataclass(frozen=True)
 class Estimate:
     """Prices less their intrinsic value, which would drown a small time value in its rounding.
 
-    `doubts` maps a status to the strikes that get it.
+    `doubts` maps a status to the strikes that get it. `deviations` has a row for each independent
+    part of `auto`'s sample, and `stderr` is the norm of a column: estimates from the same streams
+    combine row by row. `grid_noise` is the standard error of `grid_error`.
     """
 
     time_value: Array
     stderr: Array
     paths: int
     doubts: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
+    deviations: Array = field(default_factory=_zero)
+    grid_error: Array = field(default_factory=_zero)
+    grid_noise: Array = field(default_factory=_zero)
+    lost_mass: Array = field(default_factory=_zero)
+    lost_mass_stderr: Array = field(default_factory=_zero)
 
 
 Estimator = Callable[[Problem], Estimate]
