@@ -2,11 +2,14 @@
 
     python benchmarks/calibration.py [--seeds 1 2 3] [--threads 2]
 
-The chain is priced with the `cholesky` scheme, and kept under build/ for the next run.
+The chain is priced in the limit of fine grids, without the scheme that the fit uses: `hybrid` on
+512 and 4,096 steps is extrapolated. It is kept under build/ for the next run.
 """
 
 import argparse
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +27,18 @@ DAYS = [
 ]
 
 
-def synthetic_chain(days: list[int], strikes: int, paths: int, seed: int) -> pd.DataFrame:
+def grid_vols(*terms: object, **options: object) -> np.ndarray:
+    return rv.price(*terms, "otm", **options).implied_vol
+
+
+def limit_vols(*terms: object, **options: object) -> np.ndarray:
+    coarse, fine = (grid_vols(*terms, steps=steps, **options) for steps in (512, 4096))
+    return fine + (fine - coarse) / (8 ** (3 * TRUTH["hurst"] + 0.5) - 1)
+
+
+def synthetic_chain(
+    days: list[int], strikes: int, vols: Callable[..., np.ndarray], seed: int
+) -> pd.DataFrame:
     """Quotes as volatilities, with noisy mids, empty bids and far wings asked at one tick."""
     rng = np.random.default_rng(seed)
     model = rv.Model(lambda t: 0.05 - 0.02 * np.exp(-2 * t), spot=4000, rate=0.03, **TRUTH)
@@ -37,9 +51,7 @@ def synthetic_chain(days: list[int], strikes: int, paths: int, seed: int) -> pd.
         near = np.sinh(np.linspace(-2.4, 1.6, strikes - far)) * 0.18 * np.sqrt(maturity)
         distance = np.append(near[0] - np.linspace(0.8, 0.1, far), near)
         strike = np.round(forward * np.exp(distance), 1)
-        mid = rv.price(
-            model, strike, maturity, "otm", scheme="cholesky", paths=paths, rng=rng
-        ).implied_vol
+        mid = vols(model, strike, maturity, rng=rng)
         spread = 0.002 + 0.0005 * (distance / (0.18 * np.sqrt(maturity))).clip(-10, 10) ** 2
         mid = mid + rng.normal(0, spread / 3)
         tick = rv.implied_vol(0.05, forward, strike, maturity, "otm").vol
@@ -67,18 +79,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, nargs="*", default=[1, 2, 3])
     parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--chain", type=Path, default=Path("build/synthetic-full-chain.csv"))
+    parser.add_argument("--chain", type=Path, default=Path("build/synthetic-limit-chain.csv"))
     parser.add_argument("--example", type=Path, help="only write the small example chain here")
     args = parser.parse_args()
     if args.example:
         title = ", ".join(f"{name} {value}" for name, value in TRUTH.items())
-        chain = synthetic_chain([2, 9, 30, 93, 184, 366], 21, 2**17, seed=2027)
+        vols = partial(grid_vols, scheme="cholesky", paths=2**17)
+        chain = synthetic_chain([2, 9, 30, 93, 184, 366], 21, vols, seed=2027)
         text = chain.to_csv(lineterminator="\n")
         args.example.write_text(f"# Synthetic quotes and not market data: {title}\n{text}")
         return
     if not args.chain.exists():
         args.chain.parent.mkdir(parents=True, exist_ok=True)
-        synthetic_chain(DAYS, 156, 2**14, seed=2027).to_csv(args.chain)
+        synthetic_chain(DAYS, 156, partial(limit_vols, paths=2**14), seed=2027).to_csv(args.chain)
 
     quotes = rv.read_chain(args.chain)
     print(
@@ -96,7 +109,7 @@ def main() -> None:
         recovered &= all(abs(errors[name]) <= ALLOWED[name] for name in TRUTH)
         print(
             f"seed {seed}: {seconds:.1f} s, errors",
-            *(f"{name} {error:+.4f}" for name, error in errors.items()),
+            *(f"{name} {error:+.4f} (± {fit.stderr[name]:.4f})" for name, error in errors.items()),
             f"RMSE {fit.rmse_vol_points:.2f} points on {len(fit.used):,} quotes,",
             f"{fit.inside_spread:.0%} inside",
             *fit.warnings,

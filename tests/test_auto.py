@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_less
 from scipy import stats
 
 import roughvol as rv
-from roughvol.estimators.auto import _remove_arbitrage
+from roughvol.estimators.auto import remove_arbitrage
 
 MODEL = rv.Model(0.235**2, 1.9, -0.9, 0.07)
 EXPLOSIVE = rv.Model(0.3, 2.5, 0.7, 0.1, alpha=0)
@@ -66,7 +66,7 @@ def test_parity_and_no_arbitrage(model, maturity):
 
 def test_a_repair_is_reported():
     strikes = np.array([1.2, 1.0, 0.8, 1.1])
-    value, repaired = _remove_arbitrage(strikes, np.array([0.06, 0.1, -0.01, 0.05]))
+    value, repaired = remove_arbitrage(strikes, np.array([0.06, 0.1, -0.01, 0.05]))
     assert_allclose(value, [0.05, 0.1, 0, 0.05])
     assert repaired.tolist() == [True, False, True, False]
 

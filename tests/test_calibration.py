@@ -11,6 +11,7 @@ import roughvol as rv
 from roughvol.calibration.parity import quotes_from_prices
 from roughvol.calibration.screening import screen
 from roughvol.calibration.smiles import Expiry, Smiles
+from roughvol.calibration.solver import Slopes
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "synthetic-chain.csv"
 TRUTH = {"hurst": 0.07, "eta": 1.9, "rho": -0.8}
@@ -77,18 +78,17 @@ def test_alpha_is_fitted_on_request(quotes):
 
 def test_curve_jacobian_is_close_to_finite_differences():
     times, values = [0.1, 0.3, 0.5], np.array([0.03, 0.05, 0.04])
-    expiries = [Expiry(t, np.array([0.9, 1.0, 1.05]), np.full(3, 0.2)) for t in times]
-    smiles = Smiles(
-        expiries, [1, 2, 3], steps=60, paths=8192, scheme="hybrid", threads=1, progress=int
-    )
+    expiries = [Expiry(t, np.array([0.9, 1.0, 1.05]), *np.full((2, 3), 0.2)) for t in times]
+    smiles = Smiles(expiries, [1, 2, 3], method=rv.Method(60), paths=8192, threads=1, progress=int)
     models = [
         rv.Model(rv.PiecewiseConstant(times, values * np.exp(bump)), **TRUTH)
         for bump in (0, *0.01 * np.eye(3))
     ]
-    base, *bumped = map(smiles.vols, models)
-    exact = (np.array(bumped) - base).T / 0.01
+    base, *bumped = map(smiles.sample, models)
+    exact = (np.array(bumped) - base)[:, 0].T / 0.01
     # Gauss-Newton's error shrinks by about this ratio with each step.
-    error = np.linalg.norm(smiles.curve_jacobian(models[0], base) - exact)
+    slopes = Slopes(values, base, *smiles.curve_slopes(models[0], base), smiles.expiry)
+    error = np.linalg.norm(slopes.jacobian() - exact)
     assert error < 0.1 * np.linalg.norm(exact)
 
 

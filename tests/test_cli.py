@@ -38,7 +38,15 @@ def test_help_has_examples(command, capsys):
 def test_price_keeps_rows_and_columns(run):
     out, err = run("price", EXAMPLES / "options.csv", *FLAGS, "--paths", 4096)
     table, given = pd.read_csv(io.StringIO(out)), pd.read_csv(EXAMPLES / "options.csv")
-    assert list(table) == [*given, "price", "stderr", "implied_vol", "status"]
+    assert list(table) == [
+        *given,
+        "price",
+        "stderr",
+        "implied_vol",
+        "status",
+        "grid_error",
+        "lost_mass",
+    ]
     assert table[list(given)].equals(given)
     expected = rv.price_options(MODEL, given.strike, given.maturity, given.kind, paths=4096, rng=1)
     np.testing.assert_allclose(table["price"], expected["price"])

@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import roughvol as rv
@@ -18,7 +19,7 @@ def test_rows_keep_their_order_and_equal_price():
     assert table["strike"].tolist() == strikes
     assert table["maturity"].tolist() == maturities
     assert table["price"][[0, 2]].tolist() == alone.price.tolist()
-    assert table["steps"].min() >= 256
+    assert rv.price_options(MODEL, [99], [1 / 365], scheme="hybrid", paths=64)["steps"][0] == 256
 
 
 def test_surface_without_vol_of_vol_has_the_curves_volatility():
@@ -49,3 +50,9 @@ def test_import_and_help_load_nothing_heavy():
     )
     subprocess.run([sys.executable, "-c", code], check=True)
     assert all(callable(getattr(rv, name)) for name in rv.__all__)
+
+
+def test_prices_can_be_assigned_back_to_a_sorted_frame():
+    book = pd.DataFrame({"strike": [110, 90, 100], "maturity": 0.5}).sort_values("strike")
+    book["price"] = rv.price_options(MODEL, book.strike, book.maturity, paths=512, rng=1)["price"]
+    assert book["price"].is_monotonic_decreasing

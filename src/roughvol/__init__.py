@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 from roughvol.black import ImpliedVol, black_price, implied_vol
 from roughvol.curves import PiecewiseConstant
-from roughvol.files.models import load_fit, load_model, save_model
+from roughvol.files.models import load_fit, load_method, load_model, save_model
 from roughvol.forwards import ForwardCurve
+from roughvol.method import Method
 from roughvol.model import Model, volterra_moment
 from roughvol.paths import ModelPaths, VolterraPaths, simulate, simulate_chunks, volterra
 from roughvol.pricing import Prices, price
@@ -26,6 +27,7 @@ __all__ = [
     "ForwardCurve",
     "Hybrid",
     "ImpliedVol",
+    "Method",
     "Model",
     "ModelPaths",
     "PiecewiseConstant",
@@ -35,6 +37,7 @@ __all__ = [
     "calibrate",
     "implied_vol",
     "load_fit",
+    "load_method",
     "load_model",
     "price",
     "price_options",

@@ -22,14 +22,8 @@ COARSER = 4
 # The slow bias, as a share of the implied volatility, is at most rho² · excess · (a + b d²). Here d
 # counts standard deviations into the smile's thin wing. Both numbers are empirical.
 _SLOW_EVERYWHERE, _SLOW_IN_THE_WING = 0.03, 0.05
-# What benchmarks/coverage.py checks. Beyond it, a price gets the status "unchecked-grid".
+# What benchmarks/error_bars.py checks. Beyond it, a price gets the status "unchecked-grid".
 _HURSTS, _MOST_SPREAD, _MOST_VARIANCE, _MOST_IN_ONE_STEP = (0.01, 0.5), 4.0, 5.0, 0.1
-
-
-def default_steps(model: Model, maturity: float) -> int:
-    """The matched scheme's steps. Its bias follows eta T^H, and is largest near rho = ±1."""
-    hardness = model.spread(maturity) * (2 if abs(model.rho) > 0.9 else 1)
-    return 64 if hardness <= 1.25 else 128 if hardness <= 2.1 else 256
 
 
 @dataclass(frozen=True)

@@ -9,19 +9,18 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from roughvol import black
-from roughvol.continuous import Limit, default_steps
+from roughvol.continuous import Limit
 from roughvol.engine.matched import matched_dynamics
 from roughvol.engine.sampler import Volatility, get_sampler
 from roughvol.engine.streams import Rng, Streams
 from roughvol.estimators import ESTIMATORS
 from roughvol.estimators.auto import with_lost_mass
 from roughvol.estimators.base import Estimate, Problem
-from roughvol.grid import time_grid
+from roughvol.method import Method
 from roughvol.model import Model, checked
 from roughvol.parallel import thread_count
 from roughvol.schemes import pricing_scheme
 from roughvol.schemes.base import Scheme
-from roughvol.schemes.matched import MATCHED
 from roughvol.tolerance import refine_both, refine_sample
 from roughvol.validation import Array, choice, count, flag, one_kind_each, positive_vector, real
 
@@ -129,12 +128,13 @@ def price(
         raise ValueError(f"paths must be even and at least 4 with antithetic pairs, got {paths}")
 
     strikes = positive_vector("strikes", strikes)
-    grid, on_grid = pricing_grid(checked(model), maturity, steps, scheme)
-    problem = pose(model, strikes, grid, kind, on_grid, paths, antithetic, rng, threads)
+    method = Method(steps, scheme)
+    grid = method.grid(checked(model), maturity)
+    problem = pose(model, strikes, grid, kind, method.on_grid, paths, antithetic, rng, threads)
     maturity, used_steps = float(grid[-1]), problem.steps
     unit = model.forward(maturity) * model.discount(maturity)
     quantile, max_paths = ndtri((1 + confidence) / 2), max_paths // 2 * 2
-    if steps is None and scheme is None:
+    if method.continuous:
         limit = Limit(estimate_with, model, maturity)
         if tolerance is None:
             estimate = limit(problem)
@@ -174,17 +174,6 @@ def price(
         implied_vol_grid_error=vol_grid_error,
         lost_mass_stderr=units * estimate.lost_mass_stderr,
     )
-
-
-def pricing_grid(
-    model: Model, maturity: float, steps: int | None, scheme: str | Scheme | None
-) -> tuple[Array, str | Scheme]:
-    """The grid and the scheme that a caller's `steps` and `scheme` stand for."""
-    if scheme is None:
-        scheme = MATCHED if steps is None else "hybrid"
-    if steps is None and pricing_scheme(scheme) == MATCHED:
-        steps = default_steps(model, real("maturity", maturity, 0))
-    return time_grid(maturity, steps), scheme
 
 
 def pose(

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from roughvol.forwards import ForwardCurve
-from roughvol.model import Model
+from roughvol.model import Model, checked
 from roughvol.pricing import price
 from roughvol.validation import one_kind_each, positive_vector
 
@@ -49,12 +49,13 @@ def price_options(
     Each maturity has its own grid, which ends exactly on it. The columns are the fields of
     `Prices`, and `options` go to `price`. With an int as `rng`, a maturity's prices do not depend
     on the other maturities. `forwards` replaces the model's rate and dividend. `progress` is
-    called with the number of options just priced.
+    called with the number of options just priced. The result has the index of the first argument
+    that is a pandas Series, so that its columns can be assigned back.
     """
     import pandas as pd  # Slow to import, and `import roughvol` does not need it.
 
-    if not isinstance(model, Model):
-        raise ValueError(f"model must be a roughvol.Model, got {model!r}")
+    checked(model)
+    indexes = [given.index for given in (strikes, maturities, kind) if isinstance(given, pd.Series)]
     strikes = positive_vector("strikes", strikes)
     maturities = positive_vector("maturities", maturities)
     if len(strikes) != len(maturities):
@@ -69,4 +70,5 @@ def price_options(
         parts.append(prices.to_frame().set_axis(rows))
         if progress:
             progress(len(rows))
-    return pd.concat(parts).sort_index().reset_index(drop=True)
+    table = pd.concat(parts).sort_index().reset_index(drop=True)
+    return table.set_axis(indexes[0]) if indexes else table

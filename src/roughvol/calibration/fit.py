@@ -10,22 +10,26 @@ import pandas as pd
 from roughvol import parallel
 from roughvol.calibration import defaults
 from roughvol.calibration.parameters import Parameters
+from roughvol.calibration.repricing import reprice
 from roughvol.calibration.result import Calibration
 from roughvol.calibration.screening import require_usable, screen
 from roughvol.calibration.smiles import Expiry, Smiles
-from roughvol.calibration.solver import Objective, solve
+from roughvol.calibration.solver import Objective, rough_optimum, solve
+from roughvol.calibration.uncertainty import standard_errors
 from roughvol.engine.streams import Rng
 from roughvol.forwards import ForwardCurve
-from roughvol.model import Model
-from roughvol.pricing import price
+from roughvol.method import Method
 from roughvol.quotes.market import Market
-from roughvol.schemes import get_scheme
 from roughvol.schemes.base import Scheme
+from roughvol.schemes.matched import MATCHED
 from roughvol.validation import count, flag, real
 
 # No quote counts as tighter than this, or the model's own misfit at a few would decide the fit.
 MIN_TOLERANCE = 0.005
-_CHEAP_STEPS, _CHEAP_PATHS, _CHEAP_STRIKES = 64, 2048, 12
+_STRIKES = 24  # With the matched scheme, a spline through this many gives an expiry's others.
+_SCOUTS = 6  # The search begins on this many expiries alone.
+_CHEAP_PATHS, _CHEAP_STRIKES = 2048, 12
+_CHEAP_MATCHED, _CHEAP_HYBRID = Method(32, MATCHED), Method(64, "hybrid")
 
 
 def calibrate(
@@ -41,7 +45,7 @@ def calibrate(
     smoothing: float = defaults.SMOOTHING,
     steps: int | None = None,
     paths: int | None = None,
-    scheme: str | Scheme = "hybrid",
+    scheme: str | Scheme | None = None,
     rng: Rng = None,
     threads: int | None = None,
     progress: Callable[[], object] | None = None,
@@ -63,29 +67,30 @@ def calibrate(
     smoothing : the weight of the steps in log v0. At 1, a factor of e costs as much as one quote
         that is missed by its tolerance.
     steps, paths, scheme, rng, threads : as in `price`, for each expiry
+        With neither `steps` nor `scheme`, the fit is in continuous time.
         By default 8,192 paths, and up to 65,536 where there are few expiries.
     progress : called after each pricing of the whole chain
     """
     min_delta = real("min_delta", min_delta, 0, 0.5, "[)")
     smoothing = real("smoothing", smoothing, 0, ends="[)")
-    scheme, threads = get_scheme(scheme), parallel.thread_count(threads)
+    method, threads = Method(steps, scheme), parallel.thread_count(threads)
     table = screen(quotes, min_delta, Market.checked(spot, rate, dividend))
     require_usable(table)
     rows = np.flatnonzero(table["reason"] == "")
     moneyness = (table["strike"] / table["forward"]).to_numpy(float, na_value=np.nan)
     rows = rows[np.lexsort((moneyness[rows], table["maturity"].iloc[rows].to_numpy(float)))]
     used = table.iloc[rows].assign(moneyness=moneyness[rows])
+    bid, mid, ask = used[["bid_vol", "mid_vol", "ask_vol"]].to_numpy(float).T
+    used["tolerance"] = np.hypot((ask - bid) / 2, MIN_TOLERANCE)
 
     groups = used.groupby("maturity")
     expiries = [
-        Expiry(float(maturity), *group[["moneyness", "mid_vol"]].to_numpy(float).T)
+        Expiry(float(maturity), *group[["moneyness", "mid_vol", "tolerance"]].to_numpy(float).T)
         for maturity, group in groups
     ]
     paths = defaults.paths(len(expiries)) if paths is None else count("paths", paths, 256)
-    maturities = np.array([expiry.maturity for expiry in expiries])
-    at_the_money = np.array([np.interp(1.0, e.strikes, e.vols) for e in expiries])
-    fit_alpha = flag("fit_alpha", fit_alpha)
-    parameters = Parameters(start or {}, fixed or {}, fit_alpha, maturities, at_the_money)
+    unknowns = partial(_parameters, start or {}, fixed or {}, flag("fit_alpha", fit_alpha))
+    parameters = unknowns(expiries)
     if len(used) < len(parameters.start):
         raise ValueError(
             f"{len(used)} usable quotes cannot determine {len(parameters.start)} parameters: "
@@ -94,25 +99,39 @@ def calibrate(
 
     # Each expiry has its own paths, so that their errors average out in the parameters.
     seeds = _generator(rng).integers(2**63, size=(3, len(expiries))).tolist()
-    smiles = partial(Smiles, expiries, threads=threads, progress=progress or (lambda: None))
-    accurate = smiles(seeds[0], steps=steps, paths=paths, scheme=scheme)
-    cheap = smiles(
-        seeds[1],
-        steps=_CHEAP_STEPS,
-        paths=max(_CHEAP_PATHS, 2**15 // len(expiries)),
-        scheme="hybrid",
-        nodes=_CHEAP_STRIKES,
-    )
-    bid, mid, ask = used[["bid_vol", "mid_vol", "ask_vol"]].to_numpy(float).T
-    tolerance = np.hypot((ask - bid) / 2, MIN_TOLERANCE)
-    x, converged = solve(Objective(parameters, cheap, mid, tolerance, smoothing), accurate)
+    smiles = partial(Smiles, threads=threads, progress=progress or (lambda: None))
+    nodes = _STRIKES if method.matched else None
+
+    def objective_of(some: list[Expiry], parameters: Parameters) -> Objective:
+        cheap = smiles(
+            some,
+            seeds[1],
+            method=_CHEAP_MATCHED if method.matched else _CHEAP_HYBRID,
+            paths=max(_CHEAP_PATHS, 2**15 // len(expiries)),
+            nodes=_CHEAP_STRIKES,
+        )
+        return Objective(parameters, cheap, some, smoothing)
+
+    x, converged, stderr = parameters.start, True, {}
+    if len(x):
+        # Fits with the other schemes keep their seeds' numbers, so they take no short cuts.
+        if method.matched and len(expiries) > 2 * _SCOUTS:
+            few = [expiries[i] for i in np.linspace(0, len(expiries) - 1, _SCOUTS).astype(int)]
+            scout = objective_of(few, unknowns(few))
+            parameters.start_from(scout.parameters.model(rough_optimum(scout)))
+        objective = objective_of(expiries, parameters)
+        accurate = smiles(expiries, seeds[0], method=method, paths=paths, nodes=nodes)
+        x, converged = solve(objective, accurate, polish=method.matched)
+        stderr = parameters.named_errors(x, standard_errors(objective, x))
 
     model = parameters.model(x)
-    fresh = _reprice(model, expiries, seeds[2], threads, steps=steps, paths=paths, scheme=scheme)
+    fresh = reprice(model, expiries, seeds[2], threads, nodes, paths=paths, **method.arguments)
     fresh["error_vol_points"] = 100 * (fresh["model_vol"] - mid)
     fresh["inside"] = fresh["model_vol"].between(bid, ask).astype("boolean")
     fresh = fresh.set_axis(rows).reindex(range(len(table))).set_axis(table.index)
-    forwards = ForwardCurve(maturities, groups["forward"].median(), groups["discount"].median())
+    forwards = ForwardCurve(
+        parameters.maturities, groups["forward"].median(), groups["discount"].median()
+    )
     return Calibration(
         model=forwards.approximate(model),
         forwards=forwards,
@@ -121,14 +140,16 @@ def calibrate(
         at_bounds=parameters.at_bounds(x),
         converged=converged,
         settings={
-            "scheme": scheme.name,
-            "steps": None if steps is None else int(steps),
+            "scheme": method.name,
+            "steps": method.steps,
             "paths": paths,
             "seed": int(rng) if isinstance(rng, int | np.integer) else None,
             "min_delta": min_delta,
             "smoothing": smoothing,
         },
         notes=tuple(table.attrs["notes"]),
+        stderr=stderr,
+        method=method,
     )
 
 
@@ -141,19 +162,9 @@ def _generator(rng: Rng) -> np.random.Generator:
         ) from None
 
 
-def _reprice(
-    model: Model, expiries: list[Expiry], seeds: list[int], threads: int, **options: Any
-) -> pd.DataFrame:
-    def smile(i: int) -> pd.DataFrame:
-        strikes, maturity = expiries[i].strikes, expiries[i].maturity
-        return price(model, strikes, maturity, "otm", rng=seeds[i], threads=1, **options).to_frame()
-
-    prices = pd.concat(parallel.run(smile, range(len(expiries))[::-1], threads)[::-1])
-    if prices["implied_vol"].isna().any():
-        bad = prices[prices["implied_vol"].isna()].iloc[0]
-        raise ValueError(
-            f"the fit ended at a model with no volatility at maturity {bad['maturity']:g} "
-            f"({bad['status']}): check that maturities are in years, or try another start"
-        )
-    names = {"implied_vol": "model_vol", "implied_vol_stderr": "model_vol_stderr"}
-    return prices[[*names, "status"]].rename(columns=names).reset_index(drop=True)
+def _parameters(
+    start: Mapping[str, Any], fixed: Mapping[str, Any], fit_alpha: bool, expiries: list[Expiry]
+) -> Parameters:
+    maturities = np.array([expiry.maturity for expiry in expiries])
+    at_the_money = np.array([np.interp(1.0, e.strikes, e.vols) for e in expiries])
+    return Parameters(start, fixed, fit_alpha, maturities, at_the_money)

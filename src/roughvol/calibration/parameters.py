@@ -61,8 +61,24 @@ class Parameters:
             changes["v0"] = PiecewiseConstant(self.maturities, np.exp(x[len(self.names) :]))
         return replace(self._base, **changes)
 
+    def start_from(self, model: Model) -> None:
+        """Begin the search at `model`, whatever the knots of its curve."""
+        variance = curves.on_grid(model.v0, np.append(0, self.maturities))[: self.knots]
+        start = np.append([getattr(model, name) for name in self.names], np.log(variance))
+        self.start = np.clip(start, self.lower, self.upper)
+
+    def named_errors(self, x: Array, stderr: Array) -> dict[str, Any]:
+        """The errors of `x` by name. The curve's are variances, one for each piece."""
+        named: dict[str, Any] = dict(zip(self.names, stderr.tolist(), strict=False))
+        if self.knots:
+            named["v0"] = tuple((np.exp(x) * stderr)[len(self.names) :].tolist())
+        return named
+
+    def near_bound(self, distance: Array) -> np.ndarray:
+        return distance < _AT_BOUND * (self.upper - self.lower)
+
     def at_bounds(self, x: Array) -> tuple[str, ...]:
         """The parameters that a bound holds back; a piece of the curve is named by its end."""
         labels = self.names + [f"v0({time:.6g})" for time in self.maturities[: self.knots]]
-        held = np.minimum(x - self.lower, self.upper - x) < _AT_BOUND * (self.upper - self.lower)
+        held = self.near_bound(np.minimum(x - self.lower, self.upper - x))
         return tuple(label for label, is_held in zip(labels, held, strict=True) if is_held)

@@ -1,6 +1,6 @@
 """A fitted model, and how well it fits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from roughvol.files.models import save_model
 from roughvol.forwards import ForwardCurve
+from roughvol.method import Method
 from roughvol.model import Model
 
 POOR_FIT = 3.0  # Volatility points of RMSE.
@@ -22,6 +23,8 @@ class Calibration:
     `model_vol_stderr`, `status`, `error_vol_points` (model less mid) and `inside` (bid and ask).
     `forwards` are the market's; the model's spot, rate and dividend only approximate them.
     `notes` say what was assumed or overruled in reading the quotes.
+    `stderr` has each fitted parameter's Monte Carlo error, which is how far another seed would move
+    it, and not how well the quotes determine it. `method` is how the fit priced.
     """
 
     model: Model
@@ -32,6 +35,8 @@ class Calibration:
     converged: bool
     settings: dict[str, Any]
     notes: tuple[str, ...] = ()
+    stderr: dict[str, Any] = field(default_factory=dict)
+    method: Method = Method(scheme="hybrid")
 
     @property
     def used(self) -> pd.DataFrame:
@@ -80,10 +85,12 @@ class Calibration:
 
     def summary(self) -> str:
         """The report, as text."""
-        lines = [
-            f"{name:<6}{getattr(self.model, name):8.4f}{'' if name in self.fitted else '  (fixed)'}"
-            for name in ("hurst", "eta", "rho", "alpha")
-        ]
+        lines = []
+        for name in ("hurst", "eta", "rho", "alpha"):
+            remark = "" if name in self.fitted else "  (fixed)"
+            if name in self.stderr:
+                remark = f"  ± {self.stderr[name]:.4f} (Monte Carlo error)"
+            lines.append(f"{name:<6}{getattr(self.model, name):8.4f}{remark}")
         has_spread = (self.used["ask_vol"] > self.used["bid_vol"]).any()
         inside = f"{self.inside_spread:.1%}" if has_spread else "the quotes have no spread"
         lines += [
@@ -112,10 +119,11 @@ class Calibration:
             "at_bounds": self.at_bounds,
             "warnings": self.warnings,
             "settings": self.settings,
+            "stderr": self.stderr,
             "by_expiry": self.by_expiry.to_dict("records"),
             "left_out": left_out.astype(object).where(left_out.notna(), None).to_dict("records"),
         }
-        save_model(self.model, path, forwards=self.forwards, report=report)
+        save_model(self.model, path, forwards=self.forwards, report=report, method=self.method)
 
 
 def _rms(values: pd.Series) -> float:

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from roughvol import black, curves, parallel
+from roughvol.continuous import Limit
 from roughvol.estimators.auto import auto
-from roughvol.grid import time_grid
+from roughvol.method import Method
 from roughvol.model import Model
 from roughvol.pricing import pose
-from roughvol.schemes.base import Scheme
 from roughvol.validation import Array
 
 # Far below the market's price, the model's is mostly noise and may be 0. It is held softly above
@@ -27,11 +27,13 @@ class Expiry:
     maturity: float
     strikes: Array
     vols: Array
+    tolerances: Array
 
 
 class Smiles:
     """A deterministic function from a model to one volatility for each quote.
 
+    A sample of it has the volatilities in row 0, then their deviations, one row a scrambling.
     With `nodes`, only that many strikes of an expiry are priced, and a spline gives the others.
     """
 
@@ -40,70 +42,68 @@ class Smiles:
         expiries: Sequence[Expiry],
         seeds: Sequence[int],
         *,
-        steps: int | None,
+        method: Method,
         paths: int,
-        scheme: str | Scheme,
         threads: int,
         progress: Callable[[], object],
         nodes: int | None = None,
     ) -> None:
-        self._seeds, self._paths, self._scheme = seeds, paths, scheme
+        self._seeds, self._method, self._paths = seeds, method, paths
         self._threads, self._progress = threads, progress
-        self._grids = [time_grid(expiry.maturity, steps) for expiry in expiries]
-        self._strikes, self._splines = zip(*(_thin(e, nodes) for e in expiries), strict=True)
+        self._maturities = np.array([expiry.maturity for expiry in expiries])
+        self.expiry = np.repeat(range(len(expiries)), [len(e.strikes) for e in expiries])
+        self._strikes, self._splines = zip(*(thin(e, nodes) for e in expiries), strict=True)
         sizes = [len(strikes) for strikes in self._strikes]
         self._edges = np.cumsum(sizes)[:-1]
-        self._terms = np.concatenate(self._strikes), np.repeat([g[-1] for g in self._grids], sizes)
+        self._terms = np.concatenate(self._strikes), np.repeat(self._maturities, sizes)
         market = [
             np.interp(k, e.strikes, e.vols) for k, e in zip(self._strikes, expiries, strict=True)
         ]
         self._floor = _FLOOR * black.black_price(1.0, *self._terms, np.concatenate(market), "otm")
 
-    def vols(self, model: Model) -> Array:
-        return np.concatenate(self._sweep(model))
+    def sample(self, model: Model, bump: Callable[[Array], Array] | None = None) -> Array:
+        """`bump` raises log v0 a little, by a function of the share of variance accrued."""
 
-    def curve_jacobian(self, model: Model, vols: Array) -> Array:
-        """The derivatives of `vols` in the logarithm of each piece of the curve, from two sweeps.
-
-        Let u(t) be the share of an expiry's variance that accrues by t. A volatility responds to
-        log v0(t) with a density that is close to a + b (2u - 1) in u. Bumps of 1 and of 2u - 1
-        move it by a and by b / 3, and the density's integral over each piece is that column.
-        """
-        level, tilt = (
-            (np.concatenate(self._sweep(model, bump)) - vols) / _BUMP
-            for bump in (np.ones_like, lambda u: 2 * u - 1)
-        )
-        knots = np.array([0.0] + [grid[-1] for grid in self._grids])
-        total = np.append(0, np.cumsum(curves.on_grid(model.v0, knots)[:-1] * np.diff(knots)))
-        u = np.minimum(total / total[1:, None], 1)
-        sizes = [len(part) for part in self._spread(np.zeros(len(self._floor)))]
-        flat, sloped = (np.repeat(np.diff(area), sizes, axis=0) for area in (u, 3 * (u**2 - u)))
-        return level[:, None] * flat + tilt[:, None] * sloped
-
-    def _sweep(self, model: Model, bump: Callable[[Array], Array] | None = None) -> list[Array]:
         def time_values(i: int) -> Array:
-            grid, strikes, seed = self._grids[i], self._strikes[i], self._seeds[i]
-            problem = pose(model, strikes, grid, "otm", self._scheme, self._paths, True, seed, 1)
+            maturity, strikes, seed = float(self._maturities[i]), self._strikes[i], self._seeds[i]
+            grid, scheme = self._method.grid(model, maturity), self._method.on_grid
+            problem = pose(model, strikes, grid, "otm", scheme, self._paths, True, seed, 1)
             if bump is not None:
                 variance = curves.on_grid(model.v0, grid)[:-1]
                 u = (np.cumsum(variance) - variance / 2) / variance.sum()
                 levels = problem.volatility.levels + _BUMP * bump(u) / 2
                 problem = replace(problem, volatility=problem.volatility._replace(levels=levels))
-            return auto(problem).time_value
+            estimate = (Limit(auto, model, maturity) if self._method.continuous else auto)(problem)
+            return np.vstack([estimate.time_value, estimate.deviations])
 
-        longest_first = range(len(self._grids))[::-1]
-        values = np.concatenate(parallel.run(time_values, longest_first, self._threads)[::-1])
+        longest_first = range(len(self._maturities))[::-1]
+        sample = np.hstack(parallel.run(time_values, longest_first, self._threads)[::-1])
         ceiling = np.minimum(self._terms[0], 1) * (1 - 1e-9)
-        values = np.minimum(np.hypot(values, self._floor), ceiling)
+        values = np.minimum(np.hypot(sample[0], self._floor), ceiling)
         self._progress()
-        return self._spread(black.implied_vol(values, 1.0, *self._terms, "otm").vol)
+        vols = black.implied_vol(values, 1.0, *self._terms, "otm").vol
+        deviations = sample[1:] * (sample[0] / values / black.black_vega(1.0, *self._terms, vols))
+        return np.vstack([self._spread(vols), self._spread(deviations.T).T])
 
-    def _spread(self, at_nodes: Array) -> list[Array]:
+    def curve_slopes(self, model: Model, sample: Array) -> tuple[Array, Array]:
+        """Two bumps' effects on `sample`, and their weights in each expiry's slopes in log v0.
+
+        Let u(t) be the share of an expiry's variance that accrues by t. A volatility responds to
+        log v0(t) with a density that is close to a + b (2u - 1) in u. Bumps of 1 and of 2u - 1
+        move it by a and by b / 3, and the density's integral over each piece is that slope.
+        """
+        bumped = [self.sample(model, bump) for bump in (np.ones_like, lambda u: 2 * u - 1)]
+        knots = np.append(0, self._maturities)
+        total = np.append(0, np.cumsum(curves.on_grid(model.v0, knots)[:-1] * np.diff(knots)))
+        u = np.minimum(total / total[1:, None], 1)
+        return (np.array(bumped) - sample) / _BUMP, np.diff([u, 3 * (u**2 - u)])
+
+    def _spread(self, at_nodes: Array) -> Array:
         parts = zip(self._splines, np.split(at_nodes, self._edges), strict=True)
-        return [vols if spline is None else spline @ vols for spline, vols in parts]
+        return np.concatenate([part if spline is None else spline @ part for spline, part in parts])
 
 
-def _thin(expiry: Expiry, nodes: int | None) -> tuple[Array, Array | None]:
+def thin(expiry: Expiry, nodes: int | None) -> tuple[Array, Array | None]:
     """The strikes to price, and the matrix that takes their volatilities to the quotes'."""
     if nodes is None or len(np.unique(expiry.strikes)) <= nodes:
         return expiry.strikes, None

@@ -5,12 +5,14 @@ accurate model is priced once, and the gap between the two is added to the copy.
 slowly with the parameters, so a few rounds bring the two to agree at the optimum.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.optimize import least_squares
 
 from roughvol import blas
 from roughvol.calibration.parameters import Parameters
-from roughvol.calibration.smiles import Smiles
+from roughvol.calibration.smiles import Expiry, Smiles
 from roughvol.validation import Array
 
 MAX_ROUNDS = 5
@@ -25,74 +27,126 @@ _STEP = 5e-3  # Of a finite difference, in those scales.
 _STALE = 0.1
 
 
+class Slopes(NamedTuple):
+    """The cheap copy's derivatives at `x`. Each is a mix, by expiry, of a few bumps' effects."""
+
+    x: Array
+    sample: Array  # At `x` itself.
+    bumps: Array  # (bumps, rows of a sample, quotes)
+    mixing: Array  # (bumps, expiries, parameters)
+    expiry: np.ndarray  # Of each quote.
+
+    def jacobian(self) -> Array:
+        pairs = zip(self.bumps[:, 0], self.mixing, strict=True)
+        return np.sum([bump[:, None] * mix[self.expiry] for bump, mix in pairs], axis=0)
+
+
 class Objective:
     """Errors in units of each quote's tolerance, then the curve's steps times `smoothing`."""
 
     def __init__(
-        self, parameters: Parameters, cheap: Smiles, mid: Array, tolerance: Array, smoothing: float
+        self, parameters: Parameters, cheap: Smiles, expiries: list[Expiry], smoothing: float
     ) -> None:
-        self.parameters, self.cheap, self.mid, self.tolerance = parameters, cheap, mid, tolerance
+        self.parameters, self.cheap = parameters, cheap
+        self.mid = np.concatenate([expiry.vols for expiry in expiries])
+        self.tolerance = np.concatenate([expiry.tolerances for expiry in expiries])
         self.scales = np.array([_SCALES[n] for n in parameters.names] + [1.0] * parameters.knots)
-        self.gap = np.zeros(len(mid))
-        self._penalty = smoothing * np.diff(
+        self.gap, self.noise = np.zeros(len(self.mid)), np.zeros((1, len(self.mid)))
+        self.penalty = smoothing * np.diff(
             np.eye(len(self.scales))[len(parameters.names) :], axis=0
         )
-        self._vols: dict[bytes, Array] = {}
-        self._slopes: tuple[Array, Array] | None = None
+        self._samples: dict[bytes, Array] = {}
+        self._linear = False
+        self.differentiate(parameters.start)
 
     def vols(self, x: Array) -> Array:
-        if x.tobytes() not in self._vols:
-            self._vols[x.tobytes()] = self.cheap.vols(self.parameters.model(x))
-        return self._vols[x.tobytes()]
+        if self._linear:
+            return self.slopes.sample[0] + self._jacobian @ (x - self.slopes.x)
+        return self._sample(x)[0]
+
+    def errors(self, x: Array) -> tuple[Array, Array]:
+        """The errors in tolerances, and the root by which the soft L1 loss damps each."""
+        errors = (self.vols(x) + self.gap - self.mid) / self.tolerance
+        return errors, np.hypot(1, errors / OUTLIER)
 
     def residuals(self, x: Array) -> Array:
         """Their squares are the soft L1 loss, which SciPy's `loss` would put on the penalty too."""
-        errors, root = self._errors(x)
-        return np.append(errors * np.sqrt(2 / (1 + root)), self._penalty @ x)
+        errors, root = self.errors(x)
+        return np.append(errors * np.sqrt(2 / (1 + root)), self.penalty @ x)
 
     def jacobian(self, x: Array) -> Array:
-        if self._slopes is None or self._distance(x, self._slopes[0]) > _STALE:
-            self._slopes = x.copy(), self._differentiate(x)
-        _, root = self._errors(x)
+        if not self._linear and self._distance(x, self.slopes.x) > _STALE:
+            self.differentiate(x)
+        _, root = self.errors(x)
         weights = np.sqrt((1 + root) / 2) / root / self.tolerance
-        return np.vstack([weights[:, None] * self._slopes[1], self._penalty])
+        return np.vstack([weights[:, None] * self._jacobian, self.penalty])
+
+    def correct(self, x: Array, accurate: Smiles) -> None:
+        """Make the copy agree with the accurate model at `x`, whose noise it then carries."""
+        sample = accurate.sample(self.parameters.model(x))
+        self.gap, self.noise = sample[0] - self.vols(x), sample[1:]
+
+    def linearise(self, x: Array) -> None:
+        """From now on, replace the copy by its tangent at `x`, which needs no more pricing."""
+        self.differentiate(x)
+        self._linear = True
+
+    def differentiate(self, x: Array) -> None:
+        parameters, sample, bumps = self.parameters, self._sample(x), []
+        shapes, expiries = len(parameters.names), len(parameters.maturities)
+        mixing = np.zeros((shapes + 2 * bool(parameters.knots), expiries, len(x)))
+        for i in range(shapes):
+            inwards = 1 if 2 * x[i] < parameters.lower[i] + parameters.upper[i] else -1
+            moved = x.copy()
+            moved[i] += inwards * _STEP * self.scales[i]
+            bumps.append((self.cheap.sample(parameters.model(moved)) - sample) / (moved[i] - x[i]))
+            mixing[i, :, i] = 1
+        if parameters.knots:
+            curve, mixing[shapes:, :, shapes:] = self.cheap.curve_slopes(
+                parameters.model(x), sample
+            )
+            bumps.extend(curve)
+        self.slopes = Slopes(x.copy(), sample, np.array(bumps), mixing, self.cheap.expiry)
+        self._jacobian = self.slopes.jacobian()
+
+    def _sample(self, x: Array) -> Array:
+        if x.tobytes() not in self._samples:
+            self._samples[x.tobytes()] = self.cheap.sample(self.parameters.model(x))
+        return self._samples[x.tobytes()]
 
     def _distance(self, x: Array, other: Array) -> float:
         shape, curve = np.split(np.abs(x - other) / self.scales, [len(self.parameters.names)])
         return max(shape.max(initial=0), np.sqrt(curve @ curve / max(len(curve), 1)))
 
-    def _errors(self, x: Array) -> tuple[Array, Array]:
-        errors = (self.vols(x) + self.gap - self.mid) / self.tolerance
-        return errors, np.hypot(1, errors / OUTLIER)
 
-    def _differentiate(self, x: Array) -> Array:
-        parameters, vols, columns = self.parameters, self.vols(x), []
-        for i in range(len(parameters.names)):
-            inwards = 1 if 2 * x[i] < parameters.lower[i] + parameters.upper[i] else -1
-            moved = x.copy()
-            moved[i] += inwards * _STEP * self.scales[i]
-            columns.append((self.cheap.vols(parameters.model(moved)) - vols) / (moved[i] - x[i]))
-        if parameters.knots:
-            columns.append(self.cheap.curve_jacobian(parameters.model(x), vols))
-        return np.column_stack(columns)
+def rough_optimum(objective: Objective) -> Array:
+    """The best parameters for the cheap copy alone, to a loose tolerance."""
+    return _minimise(objective, objective.parameters.start, 1e-2)[0]
 
 
-def solve(objective: Objective, accurate: Smiles) -> tuple[Array, bool]:
-    """The best parameters, and whether the search settled on them."""
-    parameters, x = objective.parameters, objective.parameters.start
-    if not len(x):
-        return x, True
-    x, _ = _minimise(objective, x, 1e-2)
+def solve(objective: Objective, accurate: Smiles, polish: bool) -> tuple[Array, bool]:
+    """The best parameters, and whether the search settled on them.
+
+    It leaves `objective` linearised there. `polish` takes a last step to that tangent's optimum.
+    """
+    x = rough_optimum(objective)
     for _ in range(MAX_ROUNDS):
         before = objective.vols(x)
-        objective.gap = accurate.vols(parameters.model(x)) - before
+        objective.correct(x, accurate)
         x, finished = _minimise(objective, x, 1e-3)
-        if finished and np.sqrt(np.mean((objective.vols(x) - before) ** 2)) < SETTLED:
-            return x, True
-    return x, False
+        settled = finished and np.sqrt(np.mean((objective.vols(x) - before) ** 2)) < SETTLED
+        if settled:
+            break
+    objective.linearise(x)
+    if polish and settled:
+        x, _ = _minimise(objective, x, 1e-7, _STALE)
+    return x, bool(settled)
 
 
-def _minimise(objective: Objective, x: Array, ftol: float) -> tuple[Array, bool]:
+def _minimise(
+    objective: Objective, x: Array, ftol: float, reach: float = np.inf
+) -> tuple[Array, bool]:
+    """`reach` limits the move in H, eta, rho and alpha, in their scales."""
     # SciPy's first trust region is as large as the start, so the start is moved to 1 in each
     # coordinate's own scale: where the parameters happen to lie then has no bearing on it.
     parameters, scales = objective.parameters, objective.scales
@@ -100,12 +154,14 @@ def _minimise(objective: Objective, x: Array, ftol: float) -> tuple[Array, bool]
     def point(z: Array) -> Array:
         return np.clip(x + (z - 1) * scales, parameters.lower, parameters.upper)
 
+    reaches = np.where(np.arange(len(x)) < len(parameters.names), reach, np.inf)
+    moves = [(bound - x) / scales for bound in (parameters.lower, parameters.upper)]
     with blas.single_threaded():
         result = least_squares(
             lambda z: objective.residuals(point(z)),
             np.ones(len(x)),
             lambda z: objective.jacobian(point(z)) * scales,
-            [1 + (bound - x) / scales for bound in (parameters.lower, parameters.upper)],
+            1 + np.clip(moves, -reaches, reaches),
             ftol=ftol,
             xtol=3e-4,
             max_nfev=MAX_EVALUATIONS,

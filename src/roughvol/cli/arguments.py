@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from roughvol.cli.console import say
-from roughvol.files.models import load_fit
-from roughvol.forwards import ForwardCurve
+from roughvol.files.models import Saved, forwards_after, load
+from roughvol.method import Method
 from roughvol.model import Model
-from roughvol.schemes import SCHEMES
+from roughvol.schemes import PRICING_SCHEMES, SCHEMES
 
 MODEL_FLAGS = {
     "v0": "the forward variance, not a volatility: 0.04 is 20%%",
@@ -44,28 +44,27 @@ def add_model(parser: argparse.ArgumentParser) -> None:
         group.add_argument(f"--{name}", type=float, metavar="X", help=text)
 
 
-def model_from(args: argparse.Namespace) -> tuple[Model, ForwardCurve | None]:
+def model_from(args: argparse.Namespace) -> Saved:
+    """The model, the market's forwards, and the method: a flag's, else the one of the fit."""
     given = {name: value for name in MODEL_FLAGS if (value := getattr(args, name)) is not None}
     if args.model is None:
         if missing := [f"--{name}" for name in ("v0", "eta", "rho", "hurst") if name not in given]:
             raise ValueError(f"the model needs {', '.join(missing)}, or --model with a saved fit")
-        return Model(**given), None
-    saved, forwards = load_fit(args.model)
+        return Saved(Model(**given), None, Method(args.steps, args.scheme))
+    saved, forwards, fitted = load(args.model)
     model = replace(saved, **given)
-    if forwards is None:
-        return model, None
-    if "rate" in given or "dividend" in given:
-        say(
-            f"the forwards in {args.model} give way to spot {model.spot:g}, "
-            f"rate {model.rate:g} and dividend {model.dividend:g}"
-        )
-        return model, None
-    moved = [forward * (model.spot / saved.spot) for forward in forwards.forwards]
-    return model, ForwardCurve(forwards.maturities, moved, forwards.discounts)
+    if forwards is not None:
+        forwards = forwards_after(list(given), forwards, saved, model, args.model)
+    steps = fitted.steps if args.steps is None else args.steps
+    return Saved(model, forwards, Method(steps, args.scheme or fitted.scheme))
 
 
-def add_simulation(parser: argparse.ArgumentParser, paths: int | None) -> Any:
-    group = parser.add_argument_group("simulation")
+def add_simulation(parser: argparse.ArgumentParser, paths: int | None, prices: bool = True) -> Any:
+    """The flags of a command that prices, or without `prices` of one that makes paths."""
+    default_method = (
+        "Without --steps and --scheme, prices are in continuous time, or as a saved fit was made."
+    )
+    group = parser.add_argument_group("simulation", default_method if prices else None)
     number: dict[str, Any] = {"type": whole_number, "metavar": "N"}
     group.add_argument("--seed", **number, help="the same seed gives the same numbers")
     default = paths or "8192 to 65536, more for fewer expiries"
@@ -73,16 +72,18 @@ def add_simulation(parser: argparse.ArgumentParser, paths: int | None) -> Any:
         "--paths", **number, default=paths, help=f"for each maturity (default: {default})"
     )
     group.add_argument(
-        "--steps", **number, help="up to each maturity (default: 1008 a year, at least 256)"
+        "--steps", **number, help="up to each maturity (on a grid: 1008 a year, at least 256)"
     )
-    group.add_argument("--scheme", choices=SCHEMES, default="hybrid", help="(default: hybrid)")
+    group.add_argument(
+        "--scheme", choices=PRICING_SCHEMES if prices else SCHEMES, help="(on a grid: hybrid)"
+    )
     group.add_argument("--threads", **number, help="(default: all cores)")
     return group
 
 
-def simulation_from(args: argparse.Namespace) -> dict[str, Any]:
+def simulation_from(args: argparse.Namespace, method: Method) -> dict[str, Any]:
     seed = args.seed
     if seed is None:
         seed = secrets.randbits(32)
         say(f"--seed {seed} repeats this run")
-    return {"rng": seed} | {n: getattr(args, n) for n in ("paths", "steps", "scheme", "threads")}
+    return {"rng": seed, "paths": args.paths, "threads": args.threads, **method.arguments}

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from roughvol.calibration.defaults import MIN_DELTA, SMOOTHING
 from roughvol.cli import arguments, console, plots, reading
+from roughvol.method import Method
 
 SUMMARY = "fit H, eta, rho and the forward variance curve to an option chain"
 DETAILS = """\
@@ -81,7 +82,7 @@ def run(args: argparse.Namespace) -> None:
                 min_delta=args.min_delta,
                 smoothing=args.smoothing,
                 progress=bar.update,
-                **arguments.simulation_from(args),
+                **arguments.simulation_from(args, Method(args.steps, args.scheme)),
             )
         if out:
             fit.save(out)

@@ -35,10 +35,8 @@ def smiles(table: "pd.DataFrame", model: Model) -> Any:
     colours = require_extra("matplotlib", "plot").colormaps["viridis"]
     for i, (maturity, smile) in enumerate(groups):
         x, vol = _moneyness(smile), 100 * smile["implied_vol"].where(smile["implied_vol"] > 0)
-        band, colour = (
-            196 * smile["implied_vol_stderr"],
-            colours(0.85 * i / max(len(groups) - 1, 1)),
-        )
+        band = 100 * (1.96 * smile["implied_vol_stderr"] + smile["implied_vol_grid_error"])
+        colour = colours(0.85 * i / max(len(groups) - 1, 1))
         style = ("-", "--", "-.", ":")[i % 4]
         axes.plot(x, vol, style, color=colour, lw=1.2, marker=".", ms=2, label=_term(maturity))
         axes.fill_between(x, (vol - band).clip(0), vol + band, color=colour, alpha=0.3, lw=0)

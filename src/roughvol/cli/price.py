@@ -10,14 +10,15 @@ from roughvol.surfaces import price_options
 
 SUMMARY = "price the European options in a file"
 DETAILS = """\
-The file is CSV or .xlsx of up to 50 MB, with the columns strike, maturity (years) or
+The file is CSV, .xlsx or Parquet of up to 50 MB, with the columns strike, maturity (years) or
 expiry (a date, with --date), and optionally kind (call, put, C or P; default: call).
-The output is CSV: the same rows and columns, then price, stderr, implied_vol and status.
+The output is CSV: the same rows and columns, then price, stderr, implied_vol, status,
+grid_error and lost_mass. The 95% interval of a price is ± (1.96 stderr + grid_error).
 
 examples:
   roughvol price options.csv --v0 0.055 --eta 1.9 --rho -0.9 --hurst 0.07 --spot 100 --seed 1
   roughvol price options.csv --model fit.json --date 2027-01-06 --out prices.csv"""
-ADDED = ("price", "stderr", "implied_vol", "status")
+ADDED = ("price", "stderr", "implied_vol", "status", "grid_error", "lost_mass")
 _FAR = 20  # Strikes this many times above or below the spot suggest that --spot is missing.
 
 
@@ -35,7 +36,7 @@ def run(args: argparse.Namespace) -> None:
     from roughvol.files.csv_output import to_csv
     from roughvol.files.options import read_options
 
-    model, forwards = arguments.model_from(args)
+    model, forwards, method = arguments.model_from(args)
     if args.out and args.out.suffix.lower() in (".xlsx", ".xls", ".parquet", ".json"):
         raise ValueError(f"--out is written as CSV, so it cannot end in {args.out.suffix}")
     with console.output(args.out, args.file, args.model) as scratch:
@@ -51,7 +52,7 @@ def run(args: argparse.Namespace) -> None:
                 forwards=forwards,
                 progress=bar.update,
                 estimator=args.estimator,
-                **arguments.simulation_from(args),
+                **arguments.simulation_from(args, method),
             )
         for name in ADDED:
             if name in options:

@@ -8,6 +8,7 @@ from pathlib import Path
 from roughvol.cli import arguments, console
 from roughvol.files.path_output import FIELDS, write_paths
 from roughvol.grid import time_grid
+from roughvol.method import Method
 from roughvol.paths import DEFAULT_PATHS, ModelPaths, simulate_chunks
 
 SUMMARY = "write paths to .npy or Parquet"
@@ -28,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--fields", choices=FIELDS, nargs="+", default=["spot"], help="(default: spot)"
     )
     arguments.add_model(parser)
-    group = arguments.add_simulation(parser, DEFAULT_PATHS)
+    group = arguments.add_simulation(parser, DEFAULT_PATHS, prices=False)
     group.add_argument("--antithetic", action="store_true", help="mirror each path in the next")
     group.add_argument(
         "--chunk", type=arguments.whole_number, metavar="N", help="paths in memory at a time"
@@ -36,10 +37,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    model, forwards = arguments.model_from(args)
-    grid, fields = time_grid(args.maturity, args.steps), list(dict.fromkeys(args.fields))
+    model, forwards, method = arguments.model_from(args)
+    if method.matched:  # That scheme makes no paths.
+        method = Method(args.steps, "hybrid")
+    method = Method(method.steps, method.on_grid)
+    grid, fields = time_grid(args.maturity, method.steps), list(dict.fromkeys(args.fields))
     options = {"chunk": args.chunk, "antithetic": args.antithetic}
-    chunks = simulate_chunks(model, args.maturity, **options, **arguments.simulation_from(args))
+    chunks = simulate_chunks(
+        model, args.maturity, **options, **arguments.simulation_from(args, method)
+    )
     # The drift only scales the paths, so this gives them the market's forward at every time.
     scale = [
         forwards.apply(model, t).forward(t) / model.forward(t) if forwards and t else 1.0

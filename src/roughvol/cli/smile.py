@@ -14,7 +14,7 @@ from roughvol.validation import Array, positive_vector
 SUMMARY = "plot implied volatility smiles, with error bands"
 DETAILS = """\
 The numbers behind the plot go to standard output as CSV. The bands are 95% intervals
-of the Monte Carlo error.
+of the Monte Carlo error, plus the bound on the bias of the grid.
 
 examples:
   roughvol smile --v0 0.055 --eta 1.9 --rho -0.9 --hurst 0.07 --out smile.png
@@ -49,7 +49,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from roughvol.files.csv_output import to_csv  # Loads pandas, which --help should not wait for.
 
-    model, forwards = arguments.model_from(args)
+    model, forwards, method = arguments.model_from(args)
     maturities = np.unique(positive_vector("--maturities", args.maturities))
     models = [model if forwards is None else forwards.apply(model, t) for t in maturities]
     given = None if args.strikes is None else np.unique(positive_vector("--strikes", args.strikes))
@@ -71,7 +71,7 @@ def run(args: argparse.Namespace) -> None:
             "otm",
             forwards=forwards,
             progress=bar.update,
-            **arguments.simulation_from(args),
+            **arguments.simulation_from(args, method),
         )
         levels = [local.forward(t) for local, t in zip(models, maturities, strict=True)]
         table.insert(2, "forward", np.repeat(levels, strikes.shape[1]))

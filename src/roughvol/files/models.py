@@ -1,19 +1,34 @@
-"""Models as versioned JSON."""
+"""Models as versioned JSON.
+
+Version 2 adds `pricing_method`, and the spot and rates that the forwards were saved with. Version 1
+was always priced with `hybrid` on its default grid, so it is read as naming that scheme.
+"""
 
 import json
+import math
+import warnings
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from os import PathLike
-from typing import Any
+from typing import Any, NamedTuple
 
 from roughvol.curves import PiecewiseConstant
 from roughvol.files.atomic import replacing
 from roughvol.files.source import read_bytes
 from roughvol.forwards import ForwardCurve
+from roughvol.method import Method
 from roughvol.model import Model
+from roughvol.schemes.hybrid import Hybrid
 
-FORMAT, VERSION = "roughvol-model", 1
-_NUMBERS = ("hurst", "eta", "rho", "alpha", "spot", "rate", "dividend")
+FORMAT, VERSION = "roughvol-model", 2
+_MARKET = ("spot", "rate", "dividend")
+_NUMBERS = ("hurst", "eta", "rho", "alpha", *_MARKET)
+
+
+class Saved(NamedTuple):
+    model: Model
+    forwards: ForwardCurve | None
+    method: Method
 
 
 def save_model(
@@ -22,8 +37,13 @@ def save_model(
     *,
     forwards: ForwardCurve | None = None,
     report: Mapping[str, Any] | None = None,
+    method: Method | None = None,
 ) -> None:
-    """Write `model` so that `load_model` gives an equal one. `report` adds top-level keys."""
+    """Write `model` to `path` so that `load_model` gives an equal one.
+
+    `forwards` are the market's, and `method` is how the commands will price the model: by default
+    in continuous time. `report` adds top-level keys.
+    """
     if callable(model.v0) and not isinstance(model.v0, PiecewiseConstant):
         raise ValueError("a function as v0 cannot be saved: use a number or a PiecewiseConstant")
     document = {
@@ -32,6 +52,8 @@ def save_model(
         **{name: getattr(model, name) for name in _NUMBERS},
         "v0": asdict(model.v0) if isinstance(model.v0, PiecewiseConstant) else model.v0,
         "forwards": None if forwards is None else asdict(forwards),
+        "forwards_saved_with": {name: getattr(model, name) for name in _MARKET},
+        "pricing_method": _method_entry(method or Method()),
         **(report or {}),
     }
     with replacing(path) as scratch:
@@ -41,11 +63,20 @@ def save_model(
 
 def load_model(path: str | PathLike[str]) -> Model:
     """The model in a file from `save_model`, `Calibration.save` or `roughvol calibrate`."""
-    return load_fit(path)[0]
+    return load(path).model
 
 
 def load_fit(path: str | PathLike[str]) -> tuple[Model, ForwardCurve | None]:
     """The model in such a file, and the market's forwards if it was fitted to one."""
+    return load(path)[:2]
+
+
+def load_method(path: str | PathLike[str]) -> Method:
+    """How the model in such a file was fitted, and so how to price it."""
+    return load(path).method
+
+
+def load(path: str | PathLike[str]) -> Saved:
     data = read_bytes(path)
     try:
         document = json.loads(data)
@@ -53,18 +84,61 @@ def load_fit(path: str | PathLike[str]) -> tuple[Model, ForwardCurve | None]:
         raise ValueError(f"{path} is not JSON: {error}") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError(f'{path} is not a saved model: it lacks "format": "{FORMAT}"')
-    if document.get("version") != VERSION:
+    if document.get("version") not in (1, VERSION):
         raise ValueError(
             f"{path} has the format version {document.get('version')!r}, "
-            f"and this release of roughvol reads version {VERSION}"
+            f"and this release of roughvol reads versions 1 and {VERSION}"
         )
     try:
-        v0, forwards = document["v0"], document.get("forwards")
+        v0, old = document["v0"], document["version"] == 1
         if isinstance(v0, dict):
             v0 = PiecewiseConstant(v0["times"], v0["values"])
         model = Model(v0, **{name: document[name] for name in _NUMBERS})
-        return model, None if forwards is None else ForwardCurve(**forwards)
+        method = Method(scheme="hybrid") if old else _method_from(**document["pricing_method"])
+        if document.get("forwards") is None:
+            return Saved(model, None, method)
+        forwards = ForwardCurve(**document["forwards"])
+        if not old:
+            as_saved = replace(model, **document["forwards_saved_with"])
+        else:  # A fit's spot and rates came from its forwards.
+            as_saved = forwards.approximate(model) if "fitted" in document else model
     except KeyError as error:
         raise ValueError(f"{path} lacks the key {error}") from None
     except (TypeError, ValueError) as error:
         raise ValueError(f"{path}: {error}") from None
+    edited = [
+        name
+        for name in _MARKET
+        if not math.isclose(getattr(model, name), getattr(as_saved, name), abs_tol=1e-12)
+    ]
+    return Saved(model, forwards_after(edited, forwards, as_saved, model, path), method)
+
+
+def forwards_after(
+    changed: list[str], forwards: ForwardCurve, old: Model, new: Model, path: str | PathLike[str]
+) -> ForwardCurve | None:
+    """A new spot scales a fit's forwards. A new rate or dividend replaces them."""
+    if "rate" in changed or "dividend" in changed:
+        warnings.warn(
+            f"the forwards in {path} give way to spot {new.spot:g}, "
+            f"rate {new.rate:g} and dividend {new.dividend:g}",
+            stacklevel=2,
+        )
+        return None
+    if "spot" not in changed:
+        return forwards
+    moved = [forward * (new.spot / old.spot) for forward in forwards.forwards]
+    return ForwardCurve(forwards.maturities, moved, forwards.discounts)
+
+
+def _method_entry(method: Method) -> dict[str, Any]:
+    entry: dict[str, Any] = {"scheme": None if method.continuous else method.name}
+    if isinstance(method.scheme, Hybrid):
+        entry["kappa"] = method.scheme.kappa
+    return entry | {"steps": method.steps}
+
+
+def _method_from(scheme: str | None, steps: int | None, kappa: int | None = None) -> Method:
+    if kappa is not None and scheme != Hybrid.name:
+        raise ValueError(f"kappa belongs to the scheme 'hybrid', got {scheme!r}")
+    return Method(steps, scheme if kappa is None else Hybrid(kappa))

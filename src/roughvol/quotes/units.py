@@ -27,7 +27,7 @@ def doubt_years(maturity: Array) -> str | None:
 def require_years(quotes: pd.DataFrame, notes: list[str]) -> None:
     """Refuse maturities of no stated unit that are hard to believe as years."""
     maturity = quotes["maturity"].to_numpy(float, na_value=np.nan)
-    doubt, vol = doubt_years(maturity), quotes["ask_vol"].median()
+    doubt, vol = doubt_years(maturity), quotes["ask_vol"].dropna().median()
     if doubt and np.nanmax(maturity) > _LONGEST:
         raise ValueError(f"maturities up to {np.nanmax(maturity):g} may be days. {_NAME_THE_UNIT}")
     if (

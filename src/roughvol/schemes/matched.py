@@ -10,10 +10,12 @@ The moments are those of a flat mean variance on [0, 1]. By self-similarity they
 and on `spread` = eta T^H, the standard deviation of log v at the maturity.
 """
 
-from functools import lru_cache, partial
+import threading
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from cachetools import LRUCache, cached
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import hyp2f1
 
@@ -61,21 +63,19 @@ def match(hurst: float, spread: float, steps: int) -> Match:
     if steps == 1:  # The only variance is today's.
         return Match(0.0, 1.0, 0.0)
     what = f"Matching the moments for steps={steps:,}"
-    require_memory(4 * steps**2, what, "Use fewer steps or the hybrid scheme")
+    require_memory(5 * steps**2, what, "Use fewer steps or the hybrid scheme")
     spread = min(max(spread, _SPREADS[0]), _SPREADS[1])
-    target, grid = model_moments(hurst, spread), GridMoments(hurst, spread, steps)
+    target, grid = model_moments(hurst, spread), _grid_moments(hurst, steps)
 
-    @lru_cache
     def mismatch(shift: float) -> float:
-        return float(np.log(grid.variance(shift) / target.variance))
+        return float(np.log(grid.variance(spread, shift) / target.variance))
 
-    low, high = _SHIFTS
-    if mismatch(low) >= 0 or mismatch(high) <= 0:
-        shift = low if mismatch(low) >= 0 else high
-    else:
-        shift = brentq(mismatch, low, high, xtol=1e-7)
-    leverage = target.skew / grid.skew(shift)
-    return Match(shift, leverage, leverage - grid.distant_leverage(shift))
+    try:
+        shift = brentq(mismatch, *_SHIFTS, xtol=1e-6)
+    except ValueError:  # It has one sign all along.
+        shift = min(_SHIFTS, key=lambda bound: abs(mismatch(bound)))
+    leverage = target.skew / grid.skew(spread, shift)
+    return Match(shift, leverage, leverage - grid.distant_leverage(spread, shift))
 
 
 def model_moments(hurst: float, spread: float) -> Moments:
@@ -106,36 +106,51 @@ def _model_terms(hurst: float) -> tuple[Array, ...]:
 
 
 class GridMoments:
-    """The same moments as double sums over the steps, for any shift."""
+    """The same moments as double sums over the steps, for any spread and shift."""
 
-    def __init__(self, hurst: float, spread: float, steps: int) -> None:
-        self._hurst, self._steps, self._scale = hurst, steps, (spread * steps**-hurst) ** 2
-        weights = partial(shifted_weights, hurst, lags=np.arange(1.0, steps))
-        self._unshifted, self._per_shift = weights(0), weights(1) - weights(0)
-        self._inside = np.tri(steps - 1, dtype=bool)[::-1]
+    def __init__(self, hurst: float, steps: int) -> None:
+        self._hurst, self._steps, lags = hurst, steps, np.arange(1.0, steps)
+        self._base = base = shifted_weights(hurst, 0, lags)
+        self._slope = slope = shifted_weights(hurst, 1, lags) - base
+        # Cov(Y_i, Y_(i+k)) is a quadratic in the shift. Its terms run over i >= 1, lag by lag.
+        inside = np.tri(steps - 1, dtype=bool)[::-1]
+        self._lag, self._step = np.nonzero(inside)
 
-    def variance(self, shift: float) -> float:
-        covariance = self._covariance(shift)
-        pairs = 2 * np.sum(np.expm1(covariance[self._inside])) - np.sum(np.expm1(covariance[:, 0]))
-        return float(pairs) / self._steps**2
+        def sums(first: Array, second: Array) -> Array:
+            later = sliding_window_view(np.append(second, np.zeros(steps - 2)), steps - 1)
+            return np.cumsum(first * later, axis=1)[inside]
 
-    def skew(self, shift: float) -> float:
-        covariance, weights = self._covariance(shift), self._weights(shift)
-        # Each column is a lag. Y_0 = 0 has no row, and its terms are the bare weights.
-        terms = np.exp(covariance[:, 1:] / 2 - covariance[:, :1] / 8) * self._inside[:, 1:]
-        total = weights.sum() + terms.sum(axis=0) @ weights[:-1]
+        self._terms = sums(base, base), sums(base, slope) + sums(slope, base), sums(slope, slope)
+
+    @property
+    def nbytes(self) -> int:
+        return 5 * self._lag.nbytes
+
+    def variance(self, spread: float, shift: float) -> float:
+        pairs = np.expm1(self._log_covariance(spread, shift))
+        return float(2 * pairs.sum() - pairs[: self._steps - 1].sum()) / self._steps**2
+
+    def skew(self, spread: float, shift: float) -> float:
+        own, pairs = np.split(self._log_covariance(spread, shift), [self._steps - 1])
+        lag, step, weights = self._lag[len(own) :], self._step[len(own) :], self._weights(shift)
+        # Y_0 = 0, so the terms of the first step are the bare weights.
+        total = weights.sum() + np.sum(weights[lag - 1] * np.exp(pairs / 2 - own[step] / 8))
         return float(total) * self._steps ** (-1.5 - self._hurst)
 
-    def distant_leverage(self, shift: float) -> float:
+    def distant_leverage(self, spread: float, shift: float) -> float:
         """The model's E[sqrt(v)] over the grid's, on the last step."""
         missing = (self._steps - 0.5) ** (2 * self._hurst) - np.sum(self._weights(shift) ** 2)
-        return float(np.exp(-self._scale * missing / 8))
+        return float(np.exp(-(spread**2) * self._steps ** (-2 * self._hurst) * missing / 8))
 
     def _weights(self, shift: float) -> Array:
-        return self._unshifted + shift * self._per_shift
+        return self._base + shift * self._slope
 
-    def _covariance(self, shift: float) -> Array:
-        """Cov(log v_i, log v_(i+k)) in row i - 1 and column k, where both lie on the grid."""
-        weights = self._weights(shift)
-        later = sliding_window_view(np.append(weights, np.zeros(len(weights) - 1)), len(weights))
-        return np.cumsum(self._scale * weights[:, None] * later, axis=0)
+    def _log_covariance(self, spread: float, shift: float) -> Array:
+        constant, linear, square = self._terms
+        scale = spread**2 * self._steps ** (-2 * self._hurst)
+        return scale * (constant + shift * (linear + shift * square))
+
+
+_grid_moments = cached(LRUCache(2**26, getsizeof=lambda grid: grid.nbytes), lock=threading.Lock())(
+    GridMoments
+)

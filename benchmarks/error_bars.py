@@ -1,6 +1,6 @@
 """Do the default price's error bars cover the price in continuous time?
 
-    python benchmarks/coverage.py [--sweep 40] [--equity 12] [--seeds 5]
+    python benchmarks/error_bars.py [--sweep 40] [--equity 12] [--seeds 5]
 
 The reference shares no scheme with the default. It is `hybrid` on 1,024 and 16,384 steps,
 extrapolated at the rate min(3H + 1/2, 1) of Gassiat, arXiv:2203.09298. Each takes half a minute on
@@ -98,7 +98,7 @@ def main() -> None:
     parser.add_argument("--sweep", type=int, default=40, help="models from the sweep's ranges")
     parser.add_argument("--equity", type=int, default=12, help="models like an index's")
     parser.add_argument("--seeds", type=int, default=5, help="prices of each model")
-    parser.add_argument("--folder", type=Path, default=Path("build/coverage"))
+    parser.add_argument("--folder", type=Path, default=Path("build/error-bars"))
     args = parser.parse_args()
     parts = []
     for family, draw in (("equity", equity_draw), ("sweep", sweep_draw)):

@@ -1,0 +1,46 @@
+"""The fitted model's volatility at each quote, on paths that the fit has not seen."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from roughvol import parallel
+from roughvol.calibration.smiles import Expiry, thin
+from roughvol.model import Model
+from roughvol.pricing import price
+
+
+def reprice(
+    model: Model,
+    expiries: list[Expiry],
+    seeds: list[int],
+    threads: int,
+    nodes: int | None,
+    **options: Any,
+) -> pd.DataFrame:
+    """With `nodes`, an expiry is priced at that many strikes, unless one of them is in doubt."""
+
+    def smile(i: int) -> pd.DataFrame:
+        expiry, terms = expiries[i], {"kind": "otm", "rng": seeds[i], "threads": 1, **options}
+        strikes, spline = thin(expiry, nodes)
+        prices = price(model, strikes, expiry.maturity, **terms)
+        if spline is not None and np.any(prices.status != "ok"):
+            prices, spline = price(model, expiry.strikes, expiry.maturity, **terms), None
+        if (missing := np.isnan(prices.implied_vol)).any():
+            raise ValueError(
+                f"the fit ended at a model with no volatility at maturity {expiry.maturity:g} "
+                f"({prices.status[missing][0]}): check that maturities are in years, or try "
+                "another start"
+            )
+        vol, stderr, status = prices.implied_vol, prices.implied_vol_stderr, prices.status
+        if spline is not None:
+            vol, stderr, status = (
+                spline @ vol,
+                np.interp(expiry.strikes, strikes, stderr),
+                status[0],
+            )
+        return pd.DataFrame({"model_vol": vol, "model_vol_stderr": stderr, "status": status})
+
+    smiles = parallel.run(smile, range(len(expiries))[::-1], threads)[::-1]
+    return pd.concat(smiles, ignore_index=True)

@@ -1,0 +1,68 @@
+"""What a caller's `steps` and `scheme` ask for."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from roughvol.grid import time_grid
+from roughvol.limits import MAX_STEPS
+from roughvol.model import Model
+from roughvol.schemes import pricing_scheme
+from roughvol.schemes.base import Scheme
+from roughvol.schemes.matched import MATCHED
+from roughvol.validation import Array, count, real
+
+
+@dataclass(frozen=True)
+class Method:
+    """Continuous time if neither `steps` nor `scheme` is named, and otherwise that grid.
+
+    `price(..., **method.arguments)` prices a fitted model in the way that it was fitted.
+
+    >>> Method().name, Method(steps=100).name
+    ('continuous', 'hybrid')
+    """
+
+    steps: int | None = None
+    scheme: str | Scheme | None = None
+
+    def __post_init__(self) -> None:
+        if self.steps is not None:
+            object.__setattr__(self, "steps", count("steps", self.steps, 1, MAX_STEPS))
+        if self.scheme is not None:
+            pricing_scheme(self.scheme)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {"steps": self.steps, "scheme": self.scheme}
+
+    @property
+    def continuous(self) -> bool:
+        return self.steps is None and self.scheme is None
+
+    @property
+    def on_grid(self) -> str | Scheme:
+        """The scheme that runs."""
+        if self.scheme is None:
+            return MATCHED if self.continuous else "hybrid"
+        return self.scheme
+
+    @property
+    def matched(self) -> bool:
+        return self.on_grid == MATCHED
+
+    @property
+    def name(self) -> str:
+        if self.continuous:
+            return "continuous"
+        return self.on_grid if isinstance(self.on_grid, str) else self.on_grid.name
+
+    def grid(self, model: Model, maturity: float) -> Array:
+        if self.steps is None and self.matched:
+            return time_grid(maturity, matched_steps(model, real("maturity", maturity, 0)))
+        return time_grid(maturity, self.steps)
+
+
+def matched_steps(model: Model, maturity: float) -> int:
+    """The matched scheme's steps. Its bias follows eta T^H, and is largest near rho = ±1."""
+    hardness = model.spread(maturity) * (2 if abs(model.rho) > 0.9 else 1)
+    return 64 if hardness <= 1.25 else 128 if hardness <= 2.1 else 256
