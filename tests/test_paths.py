@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import roughvol as rv
+from roughvol.engine.streams import Streams, normals
 from roughvol.grid import steps_for, time_grid
 
 MODEL = rv.Model(0.04, 0.8, -0.7, 0.1, alpha=0.5, spot=100, rate=0.05, dividend=0.02)
@@ -66,3 +67,20 @@ def test_a_knot_inside_a_step_loses_no_variance():
 def test_a_curve_may_take_arrays_or_one_time(curve):
     paths = rv.simulate(rv.Model(curve, 0, 0, 0.1), 1.0, 4, 1, rng=1)
     assert_allclose(paths.variance[0], 0.04 + paths.t)
+
+
+@pytest.mark.parametrize("scheme", ["hybrid", "rdonsker", "cholesky"])
+@pytest.mark.parametrize("steps", [1, 33, 70])
+def test_the_kernel_agrees_with_numpy(scheme, steps):
+    options = {"scheme": scheme, "antithetic": True, "rng": 1}
+    paths = rv.simulate(MODEL, 0.6, steps, 70, **options)
+    driver = rv.volterra(MODEL.hurst, 0.6, steps, 70, **options)
+    assert_array_equal(paths.y, driver.y)
+    assert_array_equal(paths.dw, driver.dw)
+    v, step = np.exp(MODEL.log_median_variance(paths.t) + MODEL.eta * paths.y), 0.6 / steps
+    other = normals(Streams.from_rng(1).child("spot").seeds(slice(0, 35)), 1, steps)[0, :, :35].T
+    other = np.stack([other, -other], axis=1).reshape(70, steps)
+    dz = MODEL.rho * paths.dw + np.sqrt((1 - MODEL.rho**2) * step) * other
+    returns = (0.03 - v[:, :-1] / 2) * step + np.sqrt(v[:, :-1]) * dz
+    assert_allclose(paths.variance, v, rtol=1e-13)
+    assert_allclose(paths.spot[:, 1:], 100 * np.exp(np.cumsum(returns, axis=1)), rtol=1e-13)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from roughvol import parallel
-from roughvol.engine.sampler import get_sampler
-from roughvol.engine.streams import Rng, Streams, normals
+from roughvol.engine.model_paths import Euler, fill_model
+from roughvol.engine.sampler import Sampler, get_sampler
+from roughvol.engine.streams import Rng, Streams, padded
 from roughvol.grid import time_grid
 from roughvol.limits import require_memory
 from roughvol.model import Model, checked
@@ -125,50 +126,55 @@ class _Source:
             raise ValueError(f"{name} must be even with antithetic pairs, got {paths}")
         return paths
 
-    def volterra(self, rows: slice, arrays: int = 2) -> VolterraPaths:
-        """`arrays` is how many arrays of this size the caller will hold in all."""
-        size, steps = rows.stop - rows.start, len(self.grid) - 1
-        require_memory(
-            arrays * size * (steps + 1),
-            f"paths={size:,} of steps={steps:,}",
-            "Use simulate_chunks, or price, which keeps no paths",
-        )
-        sampler = get_sampler(self.scheme, self.hurst, steps)
-        samples, first = size // self.legs, rows.start // self.legs
+    def volterra(self, rows: slice) -> VolterraPaths:
+        sampler, steps = self._sampler(rows, arrays=2), len(self.grid) - 1
+        samples = (rows.stop - rows.start) // self.legs
         y, dw = np.empty((samples, steps + 1)), np.empty((samples, steps))
 
         def work(span: slice) -> None:
-            seeds = self.streams.seeds(slice(first + span.start, first + span.stop))
+            seeds = self.streams.seeds(self._samples(rows, span))
             sampler.fill_paths(seeds, self.grid[1], self.hurst, y[span], dw[span])
 
         parallel.run(work, parallel.spans(samples, sampler.batch), self.threads)
         return VolterraPaths(self.grid, self._mirror(y), self._mirror(dw))
 
     def model(self, model: Model, rows: slice) -> ModelPaths:
-        log_median, step = model.log_median_variance(self.grid), self.grid[1]
-        paths = self.volterra(rows, arrays=4)
-        variance, spot = np.empty_like(paths.y), np.empty_like(paths.y)
-        streams, steps = self.streams.child("spot"), len(self.grid) - 1
+        euler, sampler = Euler.of(model, self.grid), self._sampler(rows, arrays=4)
+        size, times = rows.stop - rows.start, len(self.grid)
+        arrays = [np.empty((size, columns)) for columns in (times, times - 1, times, times)]
 
         def work(span: slice) -> bool:
-            start, stop = ((rows.start + end) // self.legs for end in (span.start, span.stop))
-            other = normals(streams.seeds(slice(start, stop)), 1, steps)[0, :, : stop - start].T
-            dz = model.rho * paths.dw[span] + np.sqrt((1 - model.rho**2) * step) * self._mirror(
-                other
-            )
-            with np.errstate(over="ignore", invalid="ignore"):
-                v = np.exp(log_median + model.eta * paths.y[span], out=variance[span])[:, :-1]
-                returns = (model.rate - model.dividend - v / 2) * step + np.sqrt(v) * dz
-                spot[span, 1:] = model.spot * np.exp(np.cumsum(returns, axis=1))
-            spot[span, 0] = model.spot
-            return bool(np.isfinite(variance[span]).all() and np.isfinite(spot[span]).all())
+            samples = self._samples(rows, span)
+            noise = sampler.noise(self.streams.seeds(samples))
+            others = self.streams.child("spot").seeds(samples)
+            out = (array[self.legs * span.start : self.legs * span.stop] for array in arrays)
+            return bool(fill_model(noise, sampler.recursion, others, euler, self.legs, *out))
 
-        if not all(parallel.run(work, parallel.spans(len(spot), 64), self.threads)):
+        # A quarter of a batch, so that one chunk has work for several threads.
+        spans = parallel.spans(
+            size // self.legs, padded(sampler.batch // 4 if sampler.fused else sampler.batch)
+        )
+        if not all(parallel.run(work, spans, self.threads)):
             raise ValueError(
                 f"the variance or the price overflows by maturity={self.grid[-1]:g} with "
                 f"eta={model.eta:g}, rate={model.rate:g} and dividend={model.dividend:g}"
             )
-        return ModelPaths(paths.t, paths.y, paths.dw, variance, spot)
+        return ModelPaths(self.grid, *arrays)
+
+    def _sampler(self, rows: slice, arrays: int) -> Sampler:
+        """The sampler, if so many arrays of these rows fit in memory."""
+        size, steps = rows.stop - rows.start, len(self.grid) - 1
+        require_memory(
+            arrays * size * (steps + 1),
+            f"paths={size:,} of steps={steps:,}",
+            "Use simulate_chunks, or price, which keeps no paths",
+        )
+        return get_sampler(self.scheme, self.hurst, steps)
+
+    def _samples(self, rows: slice, span: slice) -> slice:
+        """The numbers of the streams behind a span of the samples in `rows`."""
+        first = rows.start // self.legs
+        return slice(first + span.start, first + span.stop)
 
     def _mirror(self, values: Array) -> Array:
         if self.legs == 1:

@@ -38,16 +38,26 @@ _quantile = polynomial(lambda x: -special.ndtri_exp(-np.exp(x + 1.6)), -2, 2.01,
 
 
 @inline
+def _exp_parts(x: Vector, bias: int) -> tuple[Vector, Vector]:
+    """m and, in a word's low bits, k + bias, where e^x = m 2^k."""
+    rounded = fma(x, 1 / _LN2, _ROUND + bias)
+    exponent = rounded - (_ROUND + bias)
+    rest = fma(exponent, -_LN2_LOW, fma(exponent, -_LN2_HIGH, x))
+    return fma(rest, _exprel(rest), 1.0), reinterpret(rounded)
+
+
+@inline
+def exp_normal(x: Vector) -> Vector:
+    """e^x for x in [-708, 709], where it is a normal float."""
+    value, biased = _exp_parts(x, 1023)
+    return value * reinterpret(biased << 52)
+
+
+@inline
 def exp(x: Vector) -> Vector:
     """e^x for all x, with overflow to infinity and gradual underflow."""
-    x = at_most(at_least(x, -746.0), 710.0)
-    rounded = fma(x, 1 / _LN2, _ROUND + 2046)
-    exponent = rounded - (_ROUND + 2046)
-    rest = fma(exponent, -_LN2_LOW, fma(exponent, -_LN2_HIGH, x))
-    # 2^exponent in two halves, because it need not be a normal float itself.
-    biased = reinterpret(rounded)
-    half = biased >> 1
-    value = fma(rest, _exprel(rest), 1.0)
+    value, biased = _exp_parts(at_most(at_least(x, -746.0), 710.0), 2046)
+    half = biased >> 1  # 2^k in two halves, because it need not be a normal float itself.
     return value * reinterpret(half << 52) * reinterpret((biased - half) << 52)
 
 
@@ -71,16 +81,20 @@ def log(x: Vector) -> Vector:
 
 
 @inline
-def box_muller(first: Vector, second: Vector) -> tuple[Vector, Vector]:
-    """Two independent normals from two random words.
+def radius_squared(word: Vector) -> Vector:
+    """Box and Muller's -2 log U, from a word's top 52 bits. The radius ends at 8.49."""
+    return -2.0 * _log_normal(2.0 - reinterpret((word >> 12) | _ONE_BITS))
 
-    The top 52 bits of one give the radius, which ends at 8.49. Those of the other give an angle
-    in [-π/2, π/2), and its lowest bit the side of the circle.
+
+@inline
+def on_circle(squared: Vector, word: Vector) -> tuple[Vector, Vector]:
+    """Two independent normals, from `radius_squared` and another random word.
+
+    Its top 52 bits give an angle in [-π/2, π/2), and its lowest bit the side of the circle.
     """
-    radius = sqrt(-2.0 * _log_normal(2.0 - reinterpret((first >> 12) | _ONE_BITS)))
-    turn = reinterpret((second >> 12) | _ONE_BITS) - 1.5
+    radius, turn = sqrt(squared), reinterpret((word >> 12) | _ONE_BITS) - 1.5
     square = turn * turn
-    across = reinterpret(reinterpret(radius * _cosine(square)) ^ (second << 63))
+    across = reinterpret(reinterpret(radius * _cosine(square)) ^ (word << 63))
     return across, radius * turn * _sine_ratio(square)
 
 
@@ -104,5 +118,5 @@ def time_value(distance: Vector, stdev: Vector, inverse_stdev: Vector) -> Vector
     near, far = near * _mills(fma(near, 2.0, -1.0)), far * _mills(fma(far, 2.0, -1.0))
     # Flushing the last 1e-290 to zero keeps subnormal numbers, which are very slow, out.
     exponent = -0.5 * d1 * d1
-    density = if_less(exponent, -660.0, 0.0, exp(at_least(exponent, -660.0)))
+    density = if_less(exponent, -660.0, 0.0, exp_normal(at_least(exponent, -660.0)))
     return at_least(if_less(d1, 0.0, density * (near - far), 1.0 - density * (near + far)), 0.0)

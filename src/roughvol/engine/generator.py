@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from roughvol.engine.elementary import box_muller
+from roughvol.engine.elementary import on_circle, radius_squared
 from roughvol.engine.jit import inline
 from roughvol.engine.simd import LANES, Vector, load, scratch, store
 from roughvol.validation import Array
@@ -40,7 +40,7 @@ def draw(state: Words, out: Array, rows: int) -> None:
     """Put each path's next normals in the first `rows` rows of `out`, rounded up to even."""
     a, b, c = load(state, 0), load(state, 1), load(state, 2)
     counter = np.int64(state[3 * LANES])
-    # Two passes, so that neither runs out of registers.
+    # Three passes, so that none runs out of registers.
     words = out.view(np.uint64)
     for row in range(rows + rows % 2):
         word, a, b, c = sfc64(a, b, c, counter)
@@ -51,6 +51,8 @@ def draw(state: Words, out: Array, rows: int) -> None:
     store(state, 2, c)
     state[3 * LANES] = counter
     for row in range(0, rows, 2):
-        first, second = box_muller(load(words, row), load(words, row + 1))
+        store(out, row, radius_squared(load(words, row)))
+    for row in range(0, rows, 2):
+        first, second = on_circle(load(out, row), load(words, row + 1))
         store(out, row, first)
         store(out, row + 1, second)

@@ -8,16 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roughvol.engine.elementary import exp
+from roughvol.engine.elementary import exp_normal
 from roughvol.engine.generator import Words, draw, start
 from roughvol.engine.jit import inline, kernel
 from roughvol.engine.recursion import Recursion
-from roughvol.engine.simd import LANES, Vector, at_most, fma, load, scratch, splat, store
+from roughvol.engine.simd import LANES, Vector, at_least, at_most, fma, load, scratch, splat, store
 from roughvol.validation import Array
 
 BLOCK = 32  # Even, because normals come in pairs.
 # A cap on log(sqrt(v Δ)) that keeps Q finite. Long before it, S_T is 0 to the last bit.
 MAX_LOG_STDEV = 100.0
+_MIN_LOG_STDEV = -700.0  # Its square is 0 already.
 
 
 class Noise(NamedTuple):
@@ -85,7 +86,28 @@ def convolve_block(
 @inline
 def step_stdev(level: float, slope: float, y: Vector) -> Vector:
     """sqrt(v Δ) = exp(level + slope Y)."""
-    return exp(at_most(fma(slope, y, level), MAX_LOG_STDEV))
+    return exp_normal(at_most(at_least(fma(slope, y, level), _MIN_LOG_STDEV), MAX_LOG_STDEV))
+
+
+@inline
+def write_rows(
+    block: Array,
+    stride: int,
+    count: int,
+    scale: float,
+    out: Array,
+    rows: tuple[int, int, int],
+    first: int,
+) -> None:
+    """Turn every `stride`th row of `block` into `count` columns of `out`, from the column `first`.
+
+    `rows` is the first lane's row of `out`, the distance to the next lane's, and how many lanes.
+    """
+    top, spacing, lanes = rows
+    for lane in range(lanes):
+        row = np.uintp(top + lane * spacing)
+        for j in range(count):  # Unsigned indices spare Numba's check for negative ones.
+            out[row, np.uintp(first + j)] = scale * block[np.uintp(j * stride * LANES + lane)]
 
 
 @kernel
@@ -133,11 +155,9 @@ def fill_paths(
             count = min(BLOCK, steps - first)
             fetch(noise, state, tile, first, count, block)
             convolve_block(noise, recursion, memory, block, count, ys)
-            for lane in range(min(LANES, paths - tile * LANES)):
-                y_out, dw_out = y[tile * LANES + lane, first + 1 :], dw[tile * LANES + lane, first:]
-                for j in range(count):
-                    y_out[j] = y_scale * ys[np.uintp((j + 1) * LANES + lane)]
-                    dw_out[j] = z_scale * block[np.uintp(j * noise.sources * LANES + lane)]
+            rows = (tile * LANES, 1, min(LANES, paths - tile * LANES))
+            write_rows(ys[LANES:], 1, count, y_scale, y, rows, first + 1)
+            write_rows(block, noise.sources, count, z_scale, dw, rows, first)
     y[:, 0] = 0.0
 
 

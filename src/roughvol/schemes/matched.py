@@ -25,8 +25,8 @@ from roughvol.schemes.cells import cell_means
 from roughvol.validation import Array
 
 MATCHED = "matched"
-_SHIFTS = (-1.0, 1.0)
-_SPREADS = (1e-4, 20.0)  # Below, the moments are proportional to their limit. Above, they overflow.
+_SHIFTS = (-0.5, 1.0)
+_SPREADS = (1e-4, 10.0)  # Below, the moments are proportional to their limit. Above, they overflow.
 _NODES = 48
 
 

@@ -1,0 +1,105 @@
+"""The kernel behind `simulate`: whole paths of Y, the variance and the price in one pass."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roughvol.engine.elementary import exp
+from roughvol.engine.generator import Words, draw, start
+from roughvol.engine.jit import kernel
+from roughvol.engine.kernels import BLOCK, Noise, convolve_block, fetch, write_rows
+from roughvol.engine.recursion import Recursion
+from roughvol.engine.simd import LANES, fma, load, scratch, store
+from roughvol.model import Model
+from roughvol.validation import Array
+
+
+class Euler(NamedTuple):
+    """A model on a grid, with Y on steps of length 1 and standard normals z and z~:
+
+    sqrt(v_j) = exp(levels[j] + slope Y_j)
+    log S_(j+1) = log S_j + drift - v_j Δ / 2 + sqrt(v_j) (along z + across z~)
+    """
+
+    levels: Array
+    slope: float
+    drift: float
+    along: float
+    across: float
+    step: float
+    y_scale: float
+    spot: float
+
+    @classmethod
+    def of(cls, model: Model, grid: Array) -> "Euler":
+        step = float(grid[1])
+        return cls(
+            levels=model.log_median_variance(grid) / 2,
+            slope=model.eta * step**model.hurst / 2,
+            drift=(model.rate - model.dividend) * step,
+            along=model.rho * step**0.5,
+            across=((1 - model.rho**2) * step) ** 0.5,
+            step=step,
+            y_scale=step**model.hurst,
+            spot=model.spot,
+        )
+
+
+@kernel
+def fill_model(
+    noise: Noise,
+    recursion: Recursion,
+    other_seeds: Words,
+    euler: Euler,
+    legs: int,
+    y: Array,
+    dw: Array,
+    variance: Array,
+    spot: Array,
+) -> bool:
+    """Fill the four arrays, one path to a row, and say whether all is finite.
+
+    `other_seeds` give z~. With two legs, each odd row mirrors the row before it.
+    """
+    paths, steps = dw.shape
+    block, others, ys = scratch(2 * BLOCK), scratch(BLOCK), scratch(BLOCK + 1)
+    vs, spots, finite = scratch(BLOCK), scratch(BLOCK), True
+    y[:, 0], variance[:, 0], spot[:, 0] = 0.0, np.exp(2 * euler.levels[0]), euler.spot
+    for tile in range(len(noise.seeds) // LANES):
+        state, other_state = start(noise.seeds, tile), start(other_seeds, tile)
+        memory, carried, poison = scratch(len(recursion.decays)), scratch(2 * legs), scratch(1)
+        carried[: legs * LANES] = np.exp(euler.levels[0])
+        lanes = min(LANES, paths // legs - tile * LANES)
+        for first in range(0, steps, BLOCK):
+            count = min(BLOCK, steps - first)
+            fetch(noise, state, tile, first, count, block)
+            convolve_block(noise, recursion, memory, block, count, ys)
+            draw(other_state, others, count)
+            for leg in range(legs):
+                sign = 1.0 - 2 * leg
+                vol, log_return = load(carried, leg), load(carried, legs + leg)
+                for j in range(count):
+                    shock = fma(
+                        euler.along, load(block, j * noise.sources), euler.across * load(others, j)
+                    )
+                    log_return += fma(vol, fma(-euler.step / 2, vol, sign * shock), euler.drift)
+                    store(spots, j, log_return)
+                    vol = exp(fma(sign * euler.slope, load(ys, j + 1), euler.levels[first + j + 1]))
+                    store(vs, j, vol * vol)
+                store(carried, leg, vol)
+                store(carried, legs + leg, log_return)
+                for j in range(count):
+                    price = euler.spot * exp(load(spots, j))
+                    store(spots, j, price)
+                    store(
+                        poison, 0, fma(0.0, price + load(vs, j), load(poison, 0))
+                    )  # 0 · inf is NaN.
+
+                rows = (tile * LANES * legs + leg, legs, lanes)
+                write_rows(ys[LANES:], 1, count, sign * euler.y_scale, y, rows, first + 1)
+                write_rows(block, noise.sources, count, sign * euler.step**0.5, dw, rows, first)
+                write_rows(vs, 1, count, 1.0, variance, rows, first + 1)
+                write_rows(spots, 1, count, 1.0, spot, rows, first + 1)
+        for lane in range(lanes):
+            finite &= poison[lane] == 0
+    return finite
