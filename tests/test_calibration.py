@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import chi2
 
 import roughvol as rv
 from roughvol.calibration.parity import quotes_from_prices
@@ -141,3 +142,34 @@ def test_parity_finds_the_forward_despite_a_stale_quote(rate):
 def test_bad_arguments_are_named(quotes, options, message):
     with pytest.raises(ValueError, match=message):
         rv.calibrate(quotes, **options)
+
+
+def test_the_reported_errors_are_the_spread_over_seeds():
+    # No model fits both expiries, so noise in the slopes counts as well as noise in the prices.
+    strikes, smiles = np.array([0.85, 0.92, 1.0, 1.06]), []
+    for maturity, eta in ((0.1, 2.2), (0.5, 1.2)):
+        vols = rv.price(rv.Model(0.04, eta, -0.6, 0.1), strikes, maturity, rng=1).implied_vol
+        smiles.append(pd.DataFrame({"maturity": maturity, "strike": strikes, "mid_vol": vols}))
+    quotes = pd.concat(smiles, ignore_index=True).assign(forward=1.0)
+    options = {"fixed": {"hurst": 0.1, "v0": 0.04}, "start": {"eta": 1.7}, "paths": 1024}
+    fits = [rv.calibrate(quotes, rng=seed, **options) for seed in range(8)]
+    for name in ("eta", "rho"):
+        spread = np.std([getattr(fit.model, name) for fit in fits], ddof=1)
+        reported = np.sqrt(np.mean([fit.stderr[name] ** 2 for fit in fits]))
+        low, high = np.sqrt(chi2.ppf([0.001, 0.999], len(fits) - 1) / (len(fits) - 1))
+        assert low < spread / reported < high
+    assert "Monte Carlo error" in fits[0].summary()
+
+
+def test_a_long_chain_with_many_strikes(tmp_path):
+    model, maturities = rv.Model(0.04, 1.2, -0.7, 0.2), np.linspace(0.1, 0.4, 13)
+    table = rv.surface(model, np.linspace(0.88, 1.08, 26), maturities, paths=4096, rng=1)
+    quotes = table[["maturity", "strike"]].assign(forward=1.0, mid_vol=table["implied_vol"])
+    fit = rv.calibrate(quotes, fixed={"hurst": 0.2}, paths=2048, rng=2)
+    assert abs(fit.model.eta - 1.2) < 5 * fit.stderr["eta"]
+    assert len(fit.stderr["v0"]) == len(maturities)
+    direct = rv.surface(fit.model, np.linspace(0.88, 1.08, 26), maturities, paths=4096, rng=3)
+    noise = np.hypot(direct["implied_vol_stderr"], fit.quotes["model_vol_stderr"])
+    assert np.all(np.abs(direct["implied_vol"] - fit.quotes["model_vol"]) < 5 * noise)
+    fit.save(tmp_path / "fit.json")
+    assert rv.load_method(tmp_path / "fit.json").continuous

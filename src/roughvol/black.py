@@ -34,7 +34,10 @@ def black_price(
     kind: ArrayLike = "call",
     discount: ArrayLike = 1.0,
 ) -> Array:
-    """The price of a European option on a lognormal forward. All arguments broadcast.
+    """The price of a European option on a lognormal forward (Black, 1976).
+
+    `maturity` is in years, `vol` is a decimal, `kind` is "call", "put" or "otm", and `discount` is
+    the value today of 1 paid at maturity. All arguments broadcast.
 
     >>> round(float(black_price(100, 100, 1.0, 0.2)), 6)
     7.965567
@@ -63,7 +66,10 @@ def implied_vol(
     kind: ArrayLike = "call",
     discount: ArrayLike = 1.0,
 ) -> ImpliedVol:
-    """Invert `black_price`. All arguments broadcast.
+    """The volatility at which `black_price` is `price`.
+
+    `price` is discounted by `discount`, `maturity` is in years, and `kind` is "call", "put" or
+    "otm". All arguments broadcast.
 
     A price with no positive volatility gets a status: "at-intrinsic" (volatility 0),
     "below-intrinsic", "at-upper-bound", "above-upper-bound" or "not-finite" (all NaN).

@@ -19,7 +19,9 @@ class Model:
         d log S = (rate - dividend - v/2) dt + sqrt(v) (rho dW + sqrt(1 - rho²) dW~)
 
     `v0` is a variance, not a volatility: a number, a `PiecewiseConstant` or a function of time.
-    Times are in years, and rates compound continuously.
+    `eta` >= 0 is the volatility of variance, `rho` in [-1, 1] the correlation, `hurst` in (0, 1)
+    is H, and `alpha` lies in [0, 1]. `spot` is the price at time 0. Times are in years, and `rate`
+    and `dividend` compound continuously. Source: Matas and Pospíšil, arXiv:2108.01999, section 2.
 
     >>> Model(v0=0.04, eta=1.9, rho=-0.9, hurst=0.07, spot=100).forward(1.0)
     100.0
@@ -83,7 +85,7 @@ class Model:
 
 
 def volterra_moment(hurst: float, t: ArrayLike, q: float) -> Array:
-    """E|Y_t|^q = 2^(q/2) Γ((q + 1)/2) t^(qH) / sqrt(π).
+    """E|Y_t|^q = 2^(q/2) Γ((q + 1)/2) t^(qH) / sqrt(π), for times `t` and a power `q` from 0 up.
 
     >>> round(float(volterra_moment(0.1, 1.0, 4)), 12)
     3.0

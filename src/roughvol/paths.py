@@ -49,8 +49,15 @@ def volterra(
 ) -> VolterraPaths:
     """Simulate Y_t = sqrt(2H) ∫_0^t (t - s)^(H - 1/2) dW_s, with the increments of W.
 
-    With `antithetic`, each odd row mirrors the row before it. See `price` for the rest.
+    Parameters
+    ----------
+    hurst : H, in (0, 1)
+    maturity, steps, paths, scheme, antithetic, rng, threads : as in `simulate`
+        That is a time in years, the grid's steps, the number of paths, a scheme's name, whether to
+        mirror each path, a seed, and the number of threads.
 
+    Examples
+    --------
     >>> volterra(0.07, maturity=1.0, steps=252, paths=10, rng=1).y.shape
     (10, 253)
     """
@@ -71,6 +78,19 @@ def simulate(
 ) -> ModelPaths:
     """Simulate Y, the variance and the price, which takes Euler steps in its logarithm.
 
+    Parameters
+    ----------
+    model : a `Model`
+    maturity : the last time, in years
+    steps : equal steps on [0, maturity]; by default 1008 a year, and at least 256
+    paths : paths, both of an antithetic pair counted
+    scheme : "hybrid", "cholesky", "rdonsker" or a `Hybrid`
+    antithetic : whether each odd row mirrors the row before it
+    rng : None, an int, a SeedSequence or a Generator
+    threads : by default all cores. The numbers do not depend on it.
+
+    Examples
+    --------
     >>> model = Model(v0=0.04, eta=1.9, rho=-0.9, hurst=0.07, spot=100)
     >>> simulate(model, maturity=1.0, steps=252, paths=2, rng=1).spot[:, 0]
     array([100., 100.])
@@ -91,7 +111,20 @@ def simulate_chunks(
     rng: Rng = None,
     threads: int | None = None,
 ) -> Iterator[ModelPaths]:
-    """The paths of `simulate`, `chunk` at a time. By default a chunk's arrays take 16 MB each."""
+    """The paths of `simulate`, a few at a time, so that memory stays bounded.
+
+    Parameters
+    ----------
+    model : a `Model`
+    maturity : the last time, in years
+    steps : equal steps on [0, maturity]; by default 1008 a year, and at least 256
+    paths : paths, both of an antithetic pair counted
+    chunk : paths at a time; by default so many that an array takes 16 MB. It changes no number.
+    scheme : "hybrid", "cholesky", "rdonsker" or a `Hybrid`
+    antithetic : whether each odd row mirrors the row before it
+    rng : None, an int, a SeedSequence or a Generator
+    threads : by default all cores. The numbers do not depend on it.
+    """
     source = _Source(checked(model).hurst, maturity, steps, paths, scheme, antithetic, rng, threads)
     size = 2 * (2**20 // len(source.grid) + 1) if chunk is None else source.whole("chunk", chunk)
     return (source.model(model, rows) for rows in parallel.spans(source.paths, size))

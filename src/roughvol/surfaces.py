@@ -20,7 +20,9 @@ def surface(
 ) -> "pd.DataFrame":
     """Price every strike at every maturity: one row for each pair, maturity by maturity.
 
-    `kind` is one name, or one for each strike. See `price_options` for the rest.
+    `strikes` are in the units of the model's spot, and `maturities` in years. `kind` is "call",
+    "put" or "otm", for all strikes or for each. `options` are those of `price_options` and `price`,
+    such as `forwards`, `paths`, `tolerance` and `rng`. The columns are the fields of `Prices`.
 
     >>> model = Model(v0=0.235**2, eta=1.9, rho=-0.9, hurst=0.07)
     >>> table = surface(model, [0.9, 1.0], [0.25, 0.5], rng=1)
@@ -46,6 +48,7 @@ def price_options(
 ) -> "pd.DataFrame":
     """Price the options (strikes[i], maturities[i]): one row for each, in the order given.
 
+    Maturities are in years, and `kind` is "call", "put" or "otm", for all options or for each.
     Each maturity has its own grid, which ends exactly on it. The columns are the fields of
     `Prices`, and `options` go to `price`. With an int as `rng`, a maturity's prices do not depend
     on the other maturities. `forwards` replaces the model's rate and dividend. `progress` is

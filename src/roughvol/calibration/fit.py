@@ -102,12 +102,12 @@ def calibrate(
     smiles = partial(Smiles, threads=threads, progress=progress or (lambda: None))
     nodes = _STRIKES if method.matched else None
 
-    def objective_of(some: list[Expiry], parameters: Parameters) -> Objective:
+    def objective_of(some: list[Expiry], parameters: Parameters, paths: int) -> Objective:
         cheap = smiles(
             some,
             seeds[1],
             method=_CHEAP_MATCHED if method.matched else _CHEAP_HYBRID,
-            paths=max(_CHEAP_PATHS, 2**15 // len(expiries)),
+            paths=paths,
             nodes=_CHEAP_STRIKES,
         )
         return Objective(parameters, cheap, some, smoothing)
@@ -117,9 +117,9 @@ def calibrate(
         # Fits with the other schemes keep their seeds' numbers, so they take no short cuts.
         if method.matched and len(expiries) > 2 * _SCOUTS:
             few = [expiries[i] for i in np.linspace(0, len(expiries) - 1, _SCOUTS).astype(int)]
-            scout = objective_of(few, unknowns(few))
+            scout = objective_of(few, unknowns(few), _CHEAP_PATHS // 2)
             parameters.start_from(scout.parameters.model(rough_optimum(scout)))
-        objective = objective_of(expiries, parameters)
+        objective = objective_of(expiries, parameters, max(_CHEAP_PATHS, 2**15 // len(expiries)))
         accurate = smiles(expiries, seeds[0], method=method, paths=paths, nodes=nodes)
         x, converged = solve(objective, accurate, polish=method.matched)
         stderr = parameters.named_errors(x, standard_errors(objective, x))

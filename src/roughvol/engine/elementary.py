@@ -62,7 +62,7 @@ def exp(x: Vector) -> Vector:
 
 
 @inline
-def _log_normal(x: Vector) -> Vector:
+def log(x: Vector) -> Vector:
     """log x for positive normal floats, from x = 2^e m with m in [sqrt(1/2), sqrt(2))."""
     bits = reinterpret(x) + (_ONE_BITS - _ROOT_HALF_BITS)
     exponent = reinterpret((bits >> 52) | (0x433 << 52)) - (2.0**52 + 1023)
@@ -72,18 +72,9 @@ def _log_normal(x: Vector) -> Vector:
 
 
 @inline
-def log(x: Vector) -> Vector:
-    """log x for all x: -inf at 0 and NaN below."""
-    tiny = 2.0**-1022
-    value = _log_normal(if_less(x, tiny, x * 2.0**54, x)) - if_less(x, tiny, 54 * _LN2, 0.0)
-    value = if_less(x, 5e-324, if_less(x, 0.0, np.nan, -np.inf), value)
-    return if_less(x, np.inf, value, x)
-
-
-@inline
 def radius_squared(word: Vector) -> Vector:
     """Box and Muller's -2 log U, from a word's top 52 bits. The radius ends at 8.49."""
-    return -2.0 * _log_normal(2.0 - reinterpret((word >> 12) | _ONE_BITS))
+    return -2.0 * log(2.0 - reinterpret((word >> 12) | _ONE_BITS))
 
 
 @inline

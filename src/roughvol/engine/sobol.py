@@ -23,10 +23,12 @@ MAX_POINTS = 2**BITS  # In one scrambling.
 _lock = threading.Lock()
 
 
-def sobol_normals(streams: Streams, scramblings: slice, sizes: np.ndarray) -> Array:
-    """The first `sizes[r]` points of each scrambling, side by side: (DIMENSIONS, padded total)."""
+def sobol_normals(
+    streams: Streams, scramblings: slice, sizes: np.ndarray, dimensions: int = DIMENSIONS
+) -> Array:
+    """The first `sizes[r]` points of each scrambling, side by side: (dimensions, padded total)."""
     words = streams.words(scramblings, DIMENSIONS * (BITS + 1)).reshape(-1, DIMENSIONS, BITS + 1)
-    out = np.full((DIMENSIONS, padded(int(sizes.sum()))), 0.5)
+    out = np.full((dimensions, padded(int(sizes.sum()))), 0.5)
     with _lock:
         directions = _directions()
     _fill_points(directions, words, sizes, out)
@@ -46,9 +48,14 @@ def _directions() -> np.ndarray:
 def _fill_points(directions: np.ndarray, words: Words, sizes: np.ndarray, out: Array) -> None:
     """Matoušek's linear scrambling with a digital shift, on 52 bits."""
     scrambled = np.zeros(BITS + 1, np.int64)
+    # In Gray code order, the next point differs by the direction of the count's lowest zero bit.
+    flips = np.zeros(sizes.max(), np.uintp)
+    for i in range(len(flips)):
+        while (i >> np.intp(flips[i])) & 1:
+            flips[i] += 1
     first = 0
     for r in range(len(sizes)):
-        for d in range(DIMENSIONS):
+        for d in range(len(out)):
             scrambled[:] = 0
             for digit in range(BITS):  # A column of a random unit lower triangular matrix.
                 column = (np.int64(words[r, d, digit] >> np.uint64(13)) | (1 << 51)) >> digit
@@ -56,11 +63,8 @@ def _fill_points(directions: np.ndarray, words: Words, sizes: np.ndarray, out: A
                     scrambled[b] ^= column * ((directions[d, b] >> (BITS - 1 - digit)) & 1)
             point = np.int64(words[r, d, BITS] >> np.uint64(12))
             for i in range(sizes[r]):
-                out[d, first + i] = (point + 0.5) * 2.0**-52
-                b = 0
-                while (i >> b) & 1:
-                    b += 1
-                point ^= scrambled[b]
+                out[d, np.uintp(first + i)] = (point + 0.5) * 2.0**-52
+                point ^= scrambled[flips[i]]
         first += sizes[r]
     for row in range(out.size // LANES):
         store(out, row, normal_quantile(load(out, row)))

@@ -4,7 +4,7 @@ Each Sobol scrambling is corrected with regression weights fitted on all the oth
 unbiased, and their spread gives the standard error. All strikes share the controls, w - 1 and
 w M - 1 among them. The estimate is therefore the price under one reweighting of the paths, with
 mass 1 and the right forward: parity holds exactly, and there is no arbitrage across strikes as
-long as no path's weight turns negative.
+long as no path's weight turns negative. The combination is this project's own.
 """
 
 from dataclasses import replace

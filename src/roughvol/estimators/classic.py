@@ -1,4 +1,7 @@
-"""The estimators `standard` and `conditional`: plain means over the paths."""
+"""The estimators `standard` and `conditional`: plain means over the paths.
+
+They are the base and the conditional estimator of McCrickerd and Pakkanen, arXiv:1708.02563.
+"""
 
 from collections.abc import Callable
 

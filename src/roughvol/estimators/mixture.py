@@ -121,7 +121,7 @@ class Mixture:
     ) -> tuple[Array, Array]:
         """For each leg, the leading coordinate that it drew and the rows of `fill_guided`."""
         sampler, volatility, guide = self.problem.sampler, self.problem.volatility, self.guide
-        points = sobol_normals(streams.child("sobol"), scramblings, sizes)[: len(guide.lead)]
+        points = sobol_normals(streams.child("sobol"), scramblings, sizes, len(guide.lead))
         points[0] *= WIDTH
         sums = np.empty((len(legs), HEDGES + len(guide.centres), points.shape[1]))
         for span in parallel.spans(points.shape[1], sampler.batch):

@@ -1,4 +1,4 @@
-"""McCrickerd and Pakkanen's mixed estimator as the paper uses it, and the paper's patch."""
+"""McCrickerd and Pakkanen's mixed estimator (arXiv:1708.02563), and the paper's patch of it."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""The hybrid scheme of Bennedsen, Lunde and Pakkanen."""
+"""The hybrid scheme of Bennedsen, Lunde and Pakkanen (2017)."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -14,7 +14,8 @@ from roughvol.validation import count
 class Hybrid(Scheme):
     """Exact over the last `kappa` steps, and the kernel's mean on each earlier one.
 
-    With kappa = 1: Y_i = Σ_k w_k z_(i-k+1) + sqrt(Δ^(2H) - w_1²) z'_i.
+    With kappa = 1: Y_i = Σ_k w_k z_(i-k+1) + sqrt(Δ^(2H) - w_1²) z'_i. The scheme is that of
+    Bennedsen, Lunde and Pakkanen (2017); see section 3.2.2 of arXiv:2108.01999.
     """
 
     name = "hybrid"

@@ -8,6 +8,7 @@ It keeps `hybrid`'s weights on z and drops the residual. Two numbers are then tu
 
 The moments are those of a flat mean variance on [0, 1]. By self-similarity they depend only on H
 and on `spread` = eta T^H, the standard deviation of log v at the maturity.
+The scheme is this project's own.
 """
 
 import threading

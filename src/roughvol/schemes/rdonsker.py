@@ -1,4 +1,4 @@
-"""The rDonsker scheme of Horvath, Jacquier and Muguruza, and the paper's printed form of it."""
+"""The rDonsker scheme of Horvath, Jacquier and Muguruza (2017), and its form in the paper."""
 
 import numpy as np
 
