@@ -17,6 +17,7 @@ include: "workflow/rules/auto_sweep.smk"
 include: "workflow/rules/efficiency.smk"
 include: "workflow/rules/grid_error.smk"
 # What draws on all of them.
+include: "workflow/rules/sensitivity.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/review.smk"
 include: "workflow/rules/former_names.smk"

@@ -70,7 +70,7 @@ sample_size: # Section 4.3.3. All but the tolerance and the confidence is assume
   confidence: 0.99
   paths: 500000
 
-# What follows is ours, and feeds the figures named extra_*.
+# What follows is ours, and feeds the figures named extra_* and the table of sensitivity.
 auto_sweep: # Paths behind the two references for each parameter set of the sweep.
   auto_paths: 32768
   parity_paths: 65536
@@ -100,7 +100,18 @@ grid_error:
   model: {v0: 0.055225, eta: 1.9, rho: -0.9, hurst: 0.07}
   maturity: 0.25
   strikes: [0.836357, 1, 1.109711]
-  schemes: [cholesky, hybrid, rdonsker, rdonsker-left, cholesky-fbm]
+  schemes: [cholesky, hybrid, rdonsker, matched, rdonsker-left, cholesky-fbm]
   steps: [8, 16, 32, 64, 128, 256, 512]
-  reference_steps: 2048
+  reference_steps: 16384 # The limit is extrapolated from hybrid on these, and on a 16th as many.
   paths: 262144
+
+sensitivity: # Other values for what we assumed. A verdict that they flip depends on the setting.
+  ranges: # Parts of the sweep. Each keeps the regions that the claims compare.
+    maturity: [[0.1, 1], [1, 2]]
+    eta: [[0.01, 2]]
+    v0: [[0.001, 0.3]]
+    hurst: [[0.01, 0.25], [0.25, 0.5]]
+    rate: [[0, 0.05]]
+  maturities: [0.25, 0.6, 1, 2] # For `boxes`, each with each rate.
+  rates: [0, 0.05]
+  batches: 300

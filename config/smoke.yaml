@@ -14,4 +14,5 @@ sample_size: {steps_per_year: 50, paths: 5000}
 auto_sweep: {auto_paths: 4096, parity_paths: 8192}
 bias: {rhos: [-0.7, 0, 0.7], steps_per_year: 32, batches: 5, reference_paths: 10000}
 efficiency: {steps: 32, paths: [256, 1024], batches: 5}
-grid_error: {schemes: [hybrid, rdonsker], steps: [8, 16], reference_steps: 64, paths: 4096}
+grid_error: {schemes: [cholesky, hybrid, matched], steps: [8, 16], reference_steps: 256, paths: 4096}
+sensitivity: {maturities: [0.25, 1], rates: [0]}

@@ -18,7 +18,11 @@
   groups.join(",") + if digits > 0 { "." + decimals }
 }
 #let whole(x) = fixed(x, 0)
-#let percent(x, digits: 1) = fixed(100 * number(x), digits) + "%"
+#let percent(x, digits: 1) = if missing(number(x)) { "n/a" } else { fixed(100 * number(x), digits) + "%" }
+#let rough(x) = {
+  let x = number(x)
+  if missing(x) or x == 0 { whole(x) } else { fixed(x, calc.max(0, 1 - calc.floor(calc.log(calc.abs(x))))) }
+}
 #let short(x) = {
   let x = number(x)
   if missing(x) or x == 0 { return whole(x) }
@@ -41,6 +45,12 @@
 
 #let errata = load("errata")
 #let evidence(quantity) = pick(errata, "value", quantity: quantity)
+#let findings = load("findings")
+#let found(quantity) = pick(findings, "value", quantity: quantity)
+#let grid-dominates = {
+  let excess = found("grid_error_hybrid") - 2 * found("noise_turbo")
+  not missing(excess) and excess > 0
+}
 #let model(m) = [$v_0 = #m.v0$, $eta = #m.eta$, $H = #m.hurst$, $alpha = #m.alpha$]
 #let listed(values) = values.map(str).join(", ")
 
@@ -48,26 +58,27 @@
   "reproduced": rgb("#cfe6f5"),
   "partly": rgb("#fdf0c2"),
   "not reproduced": rgb("#f6cdb8"),
+  "depends on the setting": rgb("#e6dcf2"),
   "inconclusive": luma(230),
 )
 #let verdict(name) = box(fill: colours.at(name), inset: (x: 2pt), outset: (y: 2pt), name)
-#let finding(id) = [#claim(id).reproduced (#verdict(claim(id).verdict))]
+#let mark(c) = if c.rests_on == "" [] else if "MATLAB" in c.rests_on [~‡] else [~†]
 
-#let ruled(columns, header, rows, align: left, size: 8.5pt) = {
+#let ruled(columns, header, rows, align: left, size: 8.5pt, pad: 3pt) = {
   set text(size: size)
   set par(justify: false)
   table(
     columns: columns,
     align: align,
-    inset: (x: 4pt, y: 3pt),
-    stroke: (_, y) => (bottom: if y == 0 { 0.6pt } else { 0.3pt + luma(210) }),
-    table.header(..header.map(strong)),
+    inset: (x: 4pt, y: pad),
+    stroke: (_, y) => (bottom: if y == 0 and header != none { 0.6pt } else { 0.3pt + luma(210) }),
+    ..if header != none { (table.header(..header.map(strong)),) },
     ..rows.flatten(),
   )
 }
 
 // The paper's figures and tables keep its numbers. Ours are lettered.
-#let captioned(title, body, caption) = block(breakable: false, width: 100%, above: 1.4em, below: 1.4em)[
+#let captioned(title, body, caption) = block(breakable: false, width: 100%, above: 1.2em, below: 1.2em)[
   #align(center, body)
   #text(size: 9pt)[*#title.* #caption]
 ]

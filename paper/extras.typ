@@ -4,63 +4,107 @@
 #let efficiency = load("efficiency")
 #let estimators = ("standard", "conditional", "turbo", "modified-turbo", "auto")
 
-= Further results
+= Beyond the paper
 
-== The schemes do not price alike <grid>
+== The grid's bias <grid>
 
+#let points(name) = fixed(found(name), 2)
+#let enough(scheme) = if missing(found("grid_enough_" + scheme)) [
+  on none of our grids up to #whole(calc.max(..config.grid_error.steps)) steps] else [from #whole(found("grid_enough_" + scheme)) steps on]
+The paper names noise and the grid's bias as the two main errors, and measures the first. Figure A measures the second on a test smile, at #model(config.grid_error.model),
+$rho = #config.grid_error.model.rho$ and $T = #config.grid_error.maturity$. The reference is the limit of fine grids. We extrapolate it from
+#whole(config.grid_error.reference_steps) steps and a coarser grid at the rate $min(3H + 1\/2, 1)$ that [6] proves for exact $Y$, with no use of `matched`. It is uncertain by up to
+#fixed(found("grid_limit_uncertainty"), 3) volatility points, which counts its noise and half of the extrapolation.
+
+The paper's 1,008 steps a year are about #whole(found("grid_steps")) steps here. On those, hybrid is off by up to #points("grid_error_hybrid") points, and exact Cholesky by
+#points("grid_error_cholesky"): exact values of $Y$ do not make the sums $I$ and $Q$ exact. Turbo's noise at the recommended #whole(found("noise_paths")) paths is
+#points("noise_turbo") points.#if grid-dominates [ So the grid is the main error at the paper's own sizes, and no standard error shows it.]
+Hybrid is within #found("grid_tolerance") points #enough("hybrid").
+#if not missing(found("grid_error_matched")) [
+  Our `matched` scheme is within them #enough("matched"), and off by up to #points("grid_error_matched") points on the paper's grid.
+]
+
+#plot("A", "extra_grid_error")[
+  The error in the test smile as the grid is refined. The bars are 95% intervals for each smile's noise, and the grey band is that of the limit.
+  The two dotted schemes follow the printed text (@errata).
+]
+
+A scheme's own error is what it adds to the grid's. #claim("equal-pricing").reproduced
 rDonsker gets the variance of $Y$ right by putting too much weight on the latest increments of $W$. At the errata's settings
 $"Cov"(Y_1, W_1)$ is #fixed(evidence("leverage_rdonsker"), 3) under rDonsker and #fixed(evidence("leverage_hybrid"), 3) under hybrid; the
 exact value is #fixed(evidence("leverage_exact"), 3). Tables 1 to 3 cannot see this, but a skewed smile can.
-On #calc.max(..config.grid_error.steps) steps we find #finding("equal-pricing").
-A scheme fails only if its error is past that tolerance by more than its noise.
-
-#plot("A", "extra_grid_error")[
-  The error in the smile of Table A as the grid is refined, with 95% bars. A sound scheme's line runs to 0.
-]
 
 == Why turbo fails near $rho = 0$ <failure>
 
 For small $rho$ the control is an option with almost no volatility. Out of the money it is nearly 0 on every sampled path, while its
 exact mean comes from paths that were not sampled. The regression then fits a huge weight $omega$, which multiplies the gap between the
-two means. Dropping the control cures this: at the last strike of Figure 5, `conditional` alone has
-#whole(pick(load("box_statistics"), "reduction", case: "failing", strike: config.boxes.strikes.last(), estimator: "conditional"))
-times less variance than `standard`.
+two means. Dropping the control cures this: at the last strike of Figure 5, `conditional` alone has a variance ratio of
+1/#whole(pick(load("box_statistics"), "reduction", case: "failing", strike: config.boxes.strikes.last(), estimator: "conditional")).
 
-#plot("B", "extra_turbo_failure")[
-  The less of the control's mean a batch sees (leftwards), the larger the weight and the error that it adds.
+#plot("B", "extra_turbo_failure", width: 88%)[
+  Turbo's weight and the correction that it adds to the conditional price, against the share of the control's mean that a batch sees. Leftwards, it sees less.
 ]
 
 == Who is biased for $rho > 0$ <bias>
 
 #let highest = calc.max(..config.bias.rhos)
-#let at(name, column) = fixed(pick(errors, column, rho: highest, estimator: name), 4)
-The paper measures turbo's bias against `standard`. We use a yardstick with a bounded payoff: the put, and put-call parity, which
-holds exactly on the grid. At #model(config.bias.model) and $rho = #highest$ it gives a call price of #at("turbo", "parity"). The median
-error of a batch of #whole(config.bias.paths) paths is #at("standard", "median_error") for `standard`, #at("turbo", "median_error") for
-`turbo` and #at("auto", "median_error") for `auto`. Much of the call's value lies on paths too rare to sample. In continuous time the
-spot is then only a local martingale [5], and the parity price, which `auto` returns, exceeds the expected payoff.
+#let at(name, column) = pick(errors, column, rho: highest, estimator: name)
+#let (parity, lost) = (at("auto", "parity"), at("auto", "lost_mass"))
+#let typical(name) = parity + at(name, "median_error")
+#let compared = ("standard", "conditional", "turbo", "auto")
+#let ranked(price) = if missing(price) [we cannot rank them] else {
+  let order = compared.sorted(key: name => calc.abs(typical(name) - price))
+  [#raw(order.first()) is nearest and #raw(order.last()) furthest]
+}
+That depends on what a call's price is. For $rho > 0$ the spot is only a local martingale in continuous time [5], and a call has two prices. The paper's is the
+*expected payoff*. Ours is the *parity price*: the put, plus the discounted forward less the strike. It is higher by the *lost mass*, the part of the forward that escapes along
+paths of exploding variance. On a grid those paths still count, but no plain sample meets them. We get the parity price from puts, whose payoff is bounded, and the lost mass from the share of
+`auto`'s paths that explode under the share measure.
 
-#plot("C", "extra_bias")[
-  Errors against the parity price. For positive $rho$, see that `standard` is itself far from 0.
+Figure C takes an extreme model, #model(config.bias.model), whose root mean square volatility is #percent(found("bias_volatility"), digits: 0).
+At $rho = #highest$ the parity price is #fixed(parity, 3), the lost mass #fixed(lost, 3) and the expected payoff #fixed(parity - lost, 3).
+The median batch of #whole(config.bias.paths) paths gives #compared.map(name => [#fixed(typical(name), 3) with #raw(name)]).join(", ", last: " and ").
+Against the paper's price, #ranked(parity - lost). Against ours, #ranked(parity). Table D gives the errors over the sweep.
+
+#plot("C", "extra_bias", width: 94%)[
+  Left: each estimator's median price. The grey area runs from the expected payoff up to the parity price. Middle and right: the error against each of the two.
+  With tails this heavy, the median batch of `standard` can fall short even where no mass is lost.
+]
+#captioned(
+  "Table D",
+  ruled(
+    5,
+    ([Estimator], ..([expected payoff], [parity price]).map(name => ([Median error,\ #name], [Far off,\ #name]))).flatten(),
+    align: (x, _) => if x == 0 { left } else { right },
+    estimators.map(name => (
+      raw(name),
+      ..("payoff", "parity").map(kind => ("median", "far").map(what => percent(found(("bias", kind, what, name).join("_"))))),
+    )),
+  ),
+)[
+  The sweep's cells with $rho > #found("bias_rho")$, tiny prices aside. An error is that of the mean of all batches, as a share of the parity price, and “far off” counts the cells past
+  #percent(found("bias_far_off"), digits: 0). The lost mass is above that share in #percent(found("bias_much_lost"), digits: 0) of the cells. Both references come from a long run of `auto`.
 ]
 
 == How many paths
 
 The paper asks for an error below #config.sample_size.tolerance in money, with #percent(config.sample_size.confidence, digits: 0)
-confidence. The paths that this takes grow with the square of the spot, so no single number can answer. The standard estimator needs
-the published number or more at #finding("paths-needed").
+confidence. The paths that this takes grow with the square of the spot, so no single number can answer. #claim("paths-needed").reproduced
+The paper does not name the classical model that needs a tenth as many, so we compare the same parameters at $H = 1\/2$. #claim("rough-needs-more").reproduced
 
-#plot("D", "extra_sample_size")[
-  Paths needed for that accuracy. Compare the panels, which differ only in the spot, and the dashed lines, which have no roughness.
+#plot("D", "extra_sample_size", width: 88%)[
+  Paths needed for that accuracy. The panels differ only in the spot, and the dashed lines have no roughness.
 ]
 
 == An estimator for every $rho$
 
+Table E and Figures E to G put `auto` through the paper's tests. All use hybrid on a fixed grid, and errors are against the parity price on that grid.
+
 #captioned(
-  "Table C",
+  "Table E",
   ruled(
     6,
-    ([Estimator], [Median variance factor], [Out of bounds], [No worse than standard], [Covers reference], [Covers parity]),
+    ([Estimator], [Median variance ratio], [Out of bounds], [No worse than standard], [Covers puts and parity], [Covers `auto`]),
     align: (x, _) => if x == 0 { left } else { right },
     estimators.map(name => {
       let of(column) = pick(robustness, column, rho: "all", estimator: name)
@@ -68,22 +112,22 @@ the published number or more at #finding("paths-needed").
         raw(name),
         short(of("median_variance_factor")),
         percent(of("out_of_bounds"), digits: 2),
-        ..("no_worse", "covered", "parity_covered").map(column => percent(of(column))),
+        ..("no_worse", "parity_covered", "covered").map(column => percent(of(column))),
       )
     }),
   ),
 )[
   The whole sweep. “Out of bounds” is the share of prices outside the no-arbitrage bounds, and “no worse” the share of cells by squared
-  error. The last two columns show how often a 95% interval holds a reference, leaving out tiny prices. The first reference is `auto` itself on
-  #whole(config.at("auto_sweep", default: config.at("reference", default: none)).auto_paths) paths, which could favour it. The parity price shares no method with `auto`, but is noisier.
+  error. The last two columns show how often a 95% interval holds a reference, leaving out tiny prices. The first reference shares no method with `auto`, and its
+  noise is added to the interval. The second is `auto` itself on #whole(config.auto_sweep.auto_paths) paths, which could favour it.
 ]
-#plot("E", "extra_variance_reduction_auto")[
-  Figure 6 for `auto`. A point above the line need not be a loss: `standard` has a small variance when it misses the paths that carry the price.
+#plot("E", "extra_variance_reduction_auto", width: 88%)[
+  Figure 6 for `auto`. It has more variance than standard in #whole(found("noisier_auto")) cells, and in #percent(found("noisier_but_nearer_auto"), digits: 0) of those the smaller squared error.
 ]
-#plot("F", "extra_variation_auto")[Figure 8 for `auto`, whose prices cannot be negative.]
-#let most = calc.max(..config.efficiency.paths)
+#plot("F", "extra_variation_auto", width: 88%)[Figure 8 for `auto`, whose prices cannot be negative.]
+#let gains(paths) = config.efficiency.smiles.map(s => [1/#rough(pick(efficiency, "gain", rho: s.rho, estimator: "auto", paths: paths)) at $rho = #s.rho$]).join(" and ")
+#let (fewest, most) = (calc.min(..config.efficiency.paths), calc.max(..config.efficiency.paths))
 #plot("G", "extra_efficiency")[
-  Noise against run time on the smiles of [4]; lower left is better. At #whole(most) paths, `auto` has less variance for each path than the
-  best estimator published there, by a factor of
-  #config.efficiency.smiles.map(s => [#short(pick(efficiency, "gain", rho: s.rho, estimator: "auto", paths: most)) at $rho = #s.rho$]).join(" and ").
+  Noise against run time on the smiles of [4]; lower left is better. They publish their best estimator's variance on #whole(config.efficiency.published_paths) paths.
+  Path for path, the variance of `auto` over theirs is #gains(fewest) on #whole(fewest) paths. On #whole(most) paths it is #gains(most).
 ]

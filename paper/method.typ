@@ -19,6 +19,7 @@ Let $w_k = sqrt(2H) Delta^H (k^(H+1\/2) - (k-1)^(H+1\/2)) \/ (H + 1\/2)$, which 
 / cholesky: The exact joint law of $Y$ and $Delta W$ on the grid.
 / hybrid: [2] $Y_i = sum_(k=1)^i w_k z_(i-k+1) + sqrt(Delta^(2H) - w_1^2) z'_i$, with a second set of normals $z'$.
 / rdonsker: [3] One set of normals, with the weights $Delta^H sqrt(k^(2H) - (k-1)^(2H))$ that make $"Var" Y_i$ exact.
+/ matched: Ours, for European prices. It keeps hybrid's weights, drops $z'$, and tunes the scheme until $EE Q$, $"Var" Q$ and $EE[I Q]$ on the grid are those of the model in continuous time. `docs/method.md` gives the details.
 
 Two more, `cholesky-fbm` and `rdonsker-left`, follow the printed text. They serve only as evidence in @errata.
 
@@ -27,7 +28,7 @@ Two more, `cholesky-fbm` and `rdonsker-left`, follow the printed text. They serv
 Let $B(F, K, s^2)$ be Black's call price at total variance $s^2$, $F$ the forward, and
 $F^1 = F exp(rho I - rho^2 Q \/ 2)$. All prices are discounted.
 
-/ standard: The mean payoff.
+/ standard: The mean payoff: plain Monte Carlo.
 / conditional: The mean of $X = B(F^1, K, (1 - rho^2) Q)$. The paper does not report it alone.
 / turbo: [4] $X$ with the control $B(F^1, K, rho^2 (hat(Q) - Q))$, whose mean is $B(F, K, rho^2 hat(Q))$. The largest sum $hat(Q)$ and the control's weight $omega$ come from the same sample. As in the paper, it prices calls, without antithetic pairs.
 / modified-turbo: The paper's guard. The standard price replaces a turbo price that is negative or above the spot, and all from the first that rises with the strike.

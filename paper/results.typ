@@ -6,27 +6,41 @@
 #let moment-table(index) = {
   let steps = tables.grids.at(index).steps
   let cells = where(scores, steps: steps)
+  let entry(x) = fixed(x, if x < 0.001 { 6 } else if x < 0.1 { 4 } else { 3 })
   let rows = for hurst in tables.hursts {
     for q in range(tables.grids.at(index).max_q + 1) {
       let row = where(cells, hurst: hurst, q: q)
       let columns = for scheme in tables.schemes {
-        let of(column) = pick(row, column, scheme: scheme)
-        (fixed(of("mean_abs_error"), 6), fixed(of("variance"), 6), text(fill: luma(90), fixed(of("z_published"), 1)))
+        for name in ("mean_abs_error", "variance") {
+          let (ours, theirs) = (name, name + "_published").map(column => pick(row, column, scheme: scheme))
+          (entry(ours), table.cell(fill: luma(238), if missing(theirs) [–] else { entry(theirs) }))
+        }
       }
-      (if q == 0 { fixed(hurst, 2) } else [], [#q], fixed(pick(row, "expected"), 6), ..columns)
+      (if q == 0 { fixed(hurst, 2) } else [], [#q], entry(pick(row, "expected")), ..columns)
     }
   }
-  let header = tables.schemes.map(name => ([#name\ mean], [\ variance], [\ $z$])).flatten()
-  let id = "table" + str(index + 1)
-  captioned(
-    "Table " + str(index + 1),
-    ruled(3 + header.len(), ([\ $H$], [\ $q$], [theory\ mean], ..header), rows, align: right, size: 8pt),
-  )[
-    The absolute error of the $q$th sample moment of $abs(Y_1)$ on #whole(steps) steps, over #tables.batches batches of
-    #whole(tables.paths) paths. $z$ compares our mean with the published one.
-    #if claim(id + "-published") != none [
-      Against the paper, #finding(id + "-published")\; against theory, #finding(id + "-theory").
-    ]
+  let across(columns, body) = table.cell(colspan: columns, align: center, strong(body))
+  let count = tables.schemes.len()
+  let header = (
+    across(3)[], ..tables.schemes.map(name => across(4, name)),
+    across(2)[], strong[mean], ..(across(2)[mean], across(2)[variance]) * count,
+    $H$, $q$, [theory], ..([ours], [paper]) * (2 * count),
+  )
+  let largest(..columns) = {
+    let z = columns.pos().map(column => cells.map(row => number(row.at(column)))).flatten().filter(z => not missing(z))
+    if z.len() == 0 [n/a] else { fixed(calc.max(..z.map(calc.abs)), 1) }
+  }
+  captioned("Table " + str(index + 1), text(size: 8pt, table(
+    columns: 3 + 4 * count,
+    align: right,
+    inset: (x: 3pt, y: 2.3pt),
+    stroke: (_, y) => if y >= 2 and calc.rem(y - 2, tables.grids.at(index).max_q + 1) == 0 { (bottom: 0.5pt) },
+    table.header(..header),
+    ..rows,
+  )))[
+    The absolute error of the $q$th sample moment of $abs(Y_1)$ on #whole(steps) steps: its mean and variance over #tables.batches batches of
+    #whole(tables.paths) paths. The published values are shaded. Our largest distance from them is #largest("z_published", "z_variance_published")
+    standard errors, and from theory #largest("z_theory", "z_variance_theory").
   ]
 }
 
@@ -39,104 +53,121 @@ $s^2 = (m_(2q) - m_q^2) \/ P$. The absolute error then has the mean $s sqrt(2\/p
 $s^2 (1 - 2\/pi)$, whatever $H$, the grid and the scheme. So the tables measure sampling noise once a scheme
 has the right variance, and say nothing of the link between $Y$ and $W$ that prices depend on. @grid tests that.
 
-#plot("1", "fig01_moments", width: 92%)[
-  Absolute moments of $Y_t$ at $H = #moments.hurst$ from #whole(moments.few_paths) hybrid paths, with their exact values.
-  The higher the power, the further the sample wanders. Figure 12 shows that this is noise.
+For Tables 1 to 3 we compute only $Y$ at the last time, not whole paths. Every scheme is a linear map from normals to $Y$, and we apply
+its last row to all of a path's normals. That gives the very number at which the whole path would end, and the tables use no other.
+
+#plot("1", "fig01_moments")[
+  Absolute moments of $Y_t$ at $H = #moments.hurst$ from #whole(moments.few_paths) hybrid paths, with their exact values and the band that noise explains.
+  $epsilon$ is the absolute error at the last time. Figure 12 has more paths.
 ]
 #moment-table(0)
 
 == Run time
 
-The paper convolves one path at a time, but multiplies by Cholesky's factor for all paths at once. We time the
-convolutions in that form (“looped”) and batched, as our package runs them. Beyond the published break-even, Cholesky
-beats the looped hybrid scheme in #finding("break-even-looped"). It beats the batched one in #finding("break-even").
-Its cost for each path grows with the square of the steps, so a break-even in paths alone describes an implementation.
+The paper convolves each path by FFT, and multiplies by Cholesky's factor for all paths at once. It finds Cholesky faster than hybrid
+beyond 2,500 paths on every grid. We time the same forms, and ask whether Cholesky wins there. #claim("break-even").reproduced
+For each path, Cholesky's work grows with the square of the steps and the FFT's little faster than the steps, so a break-even in paths alone
+describes an implementation. Our loop over the paths is compiled, so that Python's interpreter is not what is timed.
 
-#plot("2", "fig02_runtime", width: 92%)[
-  Seconds to make whole paths of $Y$, set-up included. Top: the batched methods. Below: cuts at fixed numbers of paths, with
-  the looped methods too. The methods take turns, so a drift in the machine's speed meets all alike. Compare the slopes: Cholesky's is the steepest.
+Figure 2 also shows *our recursion*, which is not in the paper and enters no verdict. It writes the scheme's weights as a short sum of exponentials, and so makes
+the same paths in $O(n)$ operations with no FFT. On #whole(calc.max(..config.runtime.paths)) paths, Cholesky takes
+#rough(found("timed_cholesky_least")) to #rough(found("timed_cholesky_most")) times as long as hybrid's recursion, and hybrid's FFT
+#rough(found("timed_hybrid-looped_least")) to #rough(found("timed_hybrid-looped_most")) times.
+
+#plot("2", "fig02_runtime")[
+  Seconds to make whole paths of $Y$, set-up included. Top: the paper's three methods, on one scale. Below: cuts against the steps and against the paths,
+  with our recursion dotted. Every point is measured. The methods take turns, so a drift in the machine's speed meets all alike.
 ]
 
 == Paths and prices
 
-#plot("3", "fig03_paths", width: 88%)[
-  Cholesky paths at #model(config.paths.model), $rho = #config.paths.model.rho$, with the mean and standard deviation of
-  #whole(config.paths.paths) paths beside the exact ones. The variance is heavy-tailed, so its sample deviation is the noisiest curve.
-]
-#plot("4", "fig04_turbo", width: 88%)[
-  Call prices in #boxes.shown batches of #boxes.paths paths, at #model(boxes.benign), $rho = #boxes.benign.rho$.
-  Turbo narrows the boxes most in the money. Table B gives the factors.
-]
 #let benign = where(statistics, case: "benign", estimator: "turbo")
+#let last = boxes.strikes.last()
+#let failing(column, name) = pick(statistics, column, case: "failing", strike: last, estimator: name)
+Figure 3 shows the model's paths. Figures 4 and 5 price calls on such paths, first with parameters that suit an equity index, and then with the
+paper's example of a failure. A published variance ratio comes from only #boxes.shown batches, so Table C gives the range that noise allows it.
+
+#plot("3", "fig03_paths")[
+  Cholesky paths at #model(config.paths.model), $rho = #config.paths.model.rho$, with the mean and standard deviation of
+  #whole(config.paths.paths) paths beside the exact ones. The variance is heavy-tailed, which makes its sample deviation noisy. The spot's deviation has no closed form.
+]
+#plot("4", "fig04_turbo")[
+  Call prices in #boxes.shown batches of #boxes.paths paths, at #model(boxes.benign), $rho = #boxes.benign.rho$.
+  The variance ratio is turbo's over standard's in these batches.
+]
 #let published = claim("reduction-factors").published.split(", ")
+#let ratio(reduction) = if missing(number(reduction)) or number(reduction) == 0 [–] else [1/#rough(reduction)]
 #captioned(
-  "Table B",
+  "Table C",
   ruled(
     1 + benign.len(),
     ([Strike], ..benign.map(row => whole(row.strike))),
     align: (x, _) => if x == 0 { left } else { right },
     (
-      if published.len() == benign.len() { ([Published], ..published) } else { () },
-      ..(
-        ([Ours], "reduction"),
-        ([Its standard error], "reduction_stderr"),
-        ([Low, at #boxes.shown batches], "reduction_low"),
-        ([High, at #boxes.shown batches], "reduction_high"),
-      ).map(((title, column)) => (title, ..benign.map(row => short(row.at(column))))),
+      if published.len() == benign.len() { ([Published], ..published.map(x => "1/" + x)) } else { () },
+      ([Ours], ..benign.map(row => ratio(row.reduction))),
+      ([Its standard error], ..benign.map(row => if missing(number(row.reduction)) or number(row.reduction) == 0 [–] else {
+        percent(number(row.reduction_stderr) / number(row.reduction), digits: 0)
+      })),
+      ([Low, at #boxes.shown batches], ..benign.map(row => ratio(row.reduction_high))),
+      ([High, at #boxes.shown batches], ..benign.map(row => ratio(row.reduction_low))),
     ),
   ),
 )[
-  Standard's variance over turbo's, from #whole(boxes.batches) batches. The last two rows bound the central 95% of that
-  ratio at the paper's number of batches: this is the noise in a published factor.
+  Turbo's variance over standard's, from #whole(boxes.batches) batches. The last two rows bound the central 95% of that
+  ratio at the paper's number of batches. A dash is no bound: all of standard's prices can be 0.
 ]
-#let last = boxes.strikes.last()
-#let failing(column, name) = pick(statistics, column, case: "failing", strike: last, estimator: name)
-#plot("5", "fig05_turbo_failure", width: 88%)[
-  The same at #model(boxes.failing), $rho = #boxes.failing.rho$. Turbo's prices scatter out of the money. At $K = #last$, over all batches,
-  #percent(failing("negative_share", "turbo")) are negative, and their standard deviation is #short(failing("std", "turbo")) against
+#plot("5", "fig05_turbo_failure")[
+  Figure 4 at #model(boxes.failing), $rho = #boxes.failing.rho$. At $K = #last$, over all batches,
+  #percent(failing("negative_share", "turbo")) of turbo's prices are negative, and their standard deviation is #short(failing("std", "turbo")) against
   standard's #short(failing("std", "standard")). @failure gives the cause.
 ]
 
 == The sweep over parameters
 
-In Figures 6 to 9 and 11 a point is one parameter set and strike, priced in #sweep.batches batches of #whole(sweep.paths)
-paths. A value past the axis is drawn on its edge, and the key counts those that are undefined.
+In Figures 6 to 9 and 11 a point, or cell, is one parameter set and strike at a spot of 1, priced in #sweep.batches batches of #whole(sweep.paths)
+paths. The lines are medians in bins, one line for each $alpha$. A value past the axis is drawn on its edge, and the key counts those, and the ratios 0/0.
+The coefficient of variation is the batches' standard deviation over their mean. Figures 7, 8, 11 and F draw it on the same axis.
 
 #plot("6", "fig06_variance_reduction")[
-  Turbo's variance over standard's; above the line turbo does harm. Look at the panel for $rho$. For $rho > 0$ the variance rises
-  in #finding("variance-rises").
+  Turbo's variance over standard's. Above the black line turbo has more variance, but it need not be worse: standard also looks steady when it misses the paths that carry
+  the price. In #percent(found("noisier_but_nearer_turbo"), digits: 0) of those #whole(found("noisier_turbo")) cells, turbo has the smaller squared error against the parity price of @bias.
 ]
+#let across(name) = [from #fixed(found("variation_low_" + name), 2) to #fixed(found("variation_high_" + name), 2)]
 #plot("7", "fig07_variation_standard")[
-  Standard's coefficient of variation. It grows with the strike and as $v_0$ falls, where few paths end in the money, and with $eta$, most of all at $alpha = 0$.
+  Standard's coefficient of variation. Between a parameter's lowest and highest quarter, the median goes #across("strike") for the strike,
+  #across("rho") for $rho$, #across("eta") for $eta$, and #across("v0") for $v_0$.
 ]
 #plot("8", "fig08_variation_turbo")[
-  Turbo's coefficient of variation. A point below 0 is a negative mean price: #finding("negative-otm"), and #finding("negative-near-zero").
+  Turbo's coefficient of variation. A cross is a negative mean price, drawn at its absolute value.
+  #("negative-otm", "negative-near-zero", "negative-low-eta").map(id => claim(id).reproduced).join(" ")
 ]
 #plot("9", "fig09_relative_error")[
-  The distance between turbo's and standard's mean prices, relative to standard's. For $rho > 0$ #finding("bias-gap"). The figure cannot
-  say which of the two is wrong; @bias does.
+  The distance between turbo's and standard's mean prices, relative to standard's: the paper's measure of bias. The figure cannot
+  say which of the two is wrong; see @bias.
 ]
 
 == The modification
 
-#plot("10", "fig10_modified_turbo", width: 88%)[
+The guard replaces a turbo price that is negative, above the spot or out of order. So it leaves no negative price by construction, and we give that no verdict.
+It lets through a wrong price that is positive and in order.
+
+The paper sums up guarded turbo by an average variance reduction, without saying how it averages. We average the ratio that it defines, turbo's variance over standard's.
+#claim("mean-reduction").reproduced A mean of the reciprocals would say nothing: one cell in which turbo has almost no variance can outweigh all the others.
+
+#plot("10", "fig10_modified_turbo")[
   The batches of Figure 5 under modified turbo. At $K = #last$ it replaces #percent(failing("replaced_share", "modified-turbo")) of
-  all prices, and the standard deviation is #short(failing("std", "modified-turbo")). The guard lets through a wrong price that is
-  positive and in order.
+  all prices, and the standard deviation is #short(failing("std", "modified-turbo")).
 ]
 #plot("11", "fig11_variation_modified")[
-  Modified turbo's coefficient of variation; compare Figure 8. Here #finding("none-negative").
+  Modified turbo's coefficient of variation; compare Figure 8. We call a cell above 1 an outlier: its noise exceeds its price.
 ]
-
-The paper sums up modified turbo, in the region that it recommends, by three numbers. Its average variance reduction is
-#claim("mean-reduction").published, by an average that it does not define, so we check both readings. The mean of the reductions is
-#finding("mean-reduction"). The reciprocal of the mean factor is #finding("mean-factor"). Each is ruled by its few largest terms, and so by
-the assumed ranges. Its coefficient of variation has the mean #claim("variation-mean").published and the median
-#claim("variation-median").published\; ours are #finding("variation-mean") and #finding("variation-median").
 
 == The paper's appendix
 
-#plot("12", "fig12_moments", width: 92%)[
-  Figure 1 from #whole(moments.many_paths) paths. The gaps shrink with the square root of the number of paths.
+Figure 12 and the remaining tables repeat Figure 1 on more paths, and Table 1 on finer grids.
+
+#plot("12", "fig12_moments")[
+  Figure 1 from #whole(moments.many_paths) paths. The band of noise narrows with the square root of the number of paths.
 ]
 #for index in range(1, tables.grids.len()) { moment-table(index) }

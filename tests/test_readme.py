@@ -1,12 +1,28 @@
-"""The README's Python examples run, and print what it says."""
+"""The README's Python examples run, and print what it says. Its findings are those of results/."""
 
 import doctest
 from pathlib import Path
 
+import pytest
+
+from roughvol.study.report.readme import refreshed
+from roughvol.study.report.upgrade import current
+
+ROOT = Path(__file__).parents[1]
+README = (ROOT / "README.md").read_text(encoding="utf-8")
+
 
 def test_the_examples_in_the_readme():
-    text = (Path(__file__).parents[1] / "README.md").read_text(encoding="utf-8")
-    examples = doctest.DocTestParser().get_doctest(text.replace("```", ""), {}, "README", None, 0)
+    examples = doctest.DocTestParser().get_doctest(README.replace("```", ""), {}, "README", None, 0)
     result = doctest.DocTestRunner().run(examples)
     assert result.attempted > 0
     assert result.failed == 0
+
+
+def test_the_readme_quotes_the_committed_results():
+    """If not, run `snakemake --cores 1 readme`."""
+    with current(ROOT / "results", ROOT / "config/published") as results:
+        assert refreshed(README, results) == README
+        assert refreshed(README.replace("We find", "We hope"), results) == README
+        with pytest.raises(ValueError, match="lost its comments"):
+            refreshed("", results)

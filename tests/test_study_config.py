@@ -52,6 +52,8 @@ def test_spellings_and_encodings_change_nothing(load, encoding, number):
         ("steps_per_year: 504", "steps_per_year: 1e6", "'paths'.*Cholesky factor"),
         ("batches: 1500", "batches: 1e10", "'boxes'.*GB of memory.*fewer paths"),
         ("paths: 500000", "paths: 1e12", "'sample_size.paths'.*GB of memory"),
+        ("    eta: [[0.01, 2]]", "    xi: [[0.01, 2]]", "'sensitivity.ranges.xi.*'eta'"),
+        ("[[0.01, 2]]", "[[2, 0.01]]", "'sensitivity.ranges.eta.0'.*lower end first"),
         ("shown: 30", "shown: 2000", "'boxes': shown must be at most batches"),
         ("[0.55, 0.27, 0.26]", "[0.55]", "'efficiency.smiles.0'.*one value a strike"),
     ],

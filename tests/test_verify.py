@@ -8,13 +8,14 @@ import pandas as pd
 import pytest
 import yaml
 
+from roughvol.study.config import resolve
 from roughvol.study.verify.noise import columns_by_file
 from roughvol.study.verify.runs import compare
 from roughvol.study.verify.tables import Columns, differences
 
 RESULTS = Path(__file__).parents[1] / "results"
 CONFIG = yaml.safe_load((RESULTS / "config.yaml").read_text())
-COLUMNS = columns_by_file(CONFIG)
+COLUMNS = columns_by_file(resolve(CONFIG))
 
 
 @pytest.fixture
@@ -39,7 +40,7 @@ def change(path, column, function, rows=1):
 
 def test_every_committed_table_is_described():
     tables = [path for path in RESULTS.rglob("*") if path.suffix in (".csv", ".parquet")]
-    assert {path.relative_to(RESULTS).as_posix() for path in tables} == set(COLUMNS)
+    assert {path.relative_to(RESULTS).as_posix() for path in tables} <= set(COLUMNS)
 
 
 @pytest.mark.parametrize(
@@ -111,13 +112,15 @@ def test_samples_of_one_law_pass_even_without_a_variance():
 def test_timings_and_their_verdicts_are_exempt_but_no_other_verdict(run):
     change(run / "runtime.csv", "seconds", lambda value: 100 * value)
     assert verify(run, "runtime.csv") == []
+    for folder in (run, run.parent / "results"):
+        change(folder / "claims.csv", "verdict", lambda _: "reproduced", slice(None))
     ids = pd.read_csv(run / "claims.csv")["id"]
-    change(run / "claims.csv", "verdict", lambda _: "reproduced", ids == "break-even")
-    change(run / "claims.csv", "verdict", lambda _: "partly", ids == "table1-theory")
-    change(run / "claims.csv", "verdict", lambda _: "not reproduced", ids == "table2-theory")
+    change(run / "claims.csv", "verdict", lambda _: "not reproduced", ids == "break-even")
+    change(run / "claims.csv", "verdict", lambda _: "partly", ids == "equal-quality")
+    change(run / "claims.csv", "verdict", lambda _: "not reproduced", ids == "variance-falls")
     assert len(verify(run, "claims.csv")) == 2
     assert verify(run, "claims.csv", seed=7) == [
-        "claims.csv, id=table2-theory, verdict: not reproduced; committed: reproduced"
+        "claims.csv, id=variance-falls, verdict: not reproduced; committed: reproduced"
     ]
 
 

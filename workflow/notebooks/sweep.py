@@ -23,13 +23,14 @@ print(f"{sweep['draw'].nunique():,} draws, {len(turbo):,} cells")
 # %%
 others = sweep[sweep["estimator"] != "standard"]
 medians = others.groupby(["rho_band", "estimator"], observed=True)["variance_factor"].median()
-medians.unstack().plot(logy=True, marker="o", xlabel="ρ", ylabel="median variance factor")
+medians.unstack().plot(logy=True, marker="o", xlabel="ρ", ylabel="median variance ratio")
 plt.show()
 
 # %% [markdown]
-# ## How often it does harm
+# ## How often it adds variance
 #
 # The percentage of cells in which turbo has more variance than `standard`, by `rho` and `eta`.
+# That need not be harm: `standard` also looks steady when it misses the paths that carry the price.
 
 # %%
 defined = turbo.dropna(subset="variance_factor")
@@ -48,8 +49,12 @@ turbo.nsmallest(8, "lowest")[["alpha", "v0", "eta", "rho", "hurst", "maturity", 
 # ## All estimators against a reference
 #
 # `no_worse` is the share of cells with a squared error no larger than that of `standard`.
-# `covered` is the share of 95% intervals that hold the reference, a long run of `auto`.
+# `covered` is the share of 95% intervals that hold the reference, a long run of `auto`,
+# which could favour it. `parity_covered` uses an independent one. Both references are parity
+# prices on the same grid.
 
 # %%
 robustness = pd.read_csv("results/robustness.csv", index_col=["rho", "estimator"])
-robustness[["out_of_bounds", "no_worse", "covered", "median_variance_factor"]].round(4)
+robustness[
+    ["out_of_bounds", "no_worse", "covered", "parity_covered", "median_variance_factor"]
+].round(4)

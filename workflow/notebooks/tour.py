@@ -43,27 +43,31 @@ plt.show()
 # %% [markdown]
 # ## Prices
 #
-# Each price has a standard error, and a `status` that says when to doubt it.
+# With neither `steps` nor `scheme`, a price is the model's in continuous time. `stderr` is its
+# noise, `grid_error` bounds the bias that is left, and `status` says when to doubt it.
 
 # %%
 strikes = np.linspace(0.8, 1.15, 8)
 smile = rv.price(model, strikes, 0.25, "otm", paths=8192, rng=3, threads=1)
-smile.to_frame()
+smile.to_frame()[["strike", "kind", "price", "stderr", "grid_error", "implied_vol", "status"]]
 
 # %%
 fig, ax = plt.subplots(figsize=(6, 3))
-ax.errorbar(strikes, 100 * smile.implied_vol, 196 * smile.implied_vol_stderr, marker=".")
+bars = 1.96 * smile.implied_vol_stderr + smile.implied_vol_grid_error
+ax.errorbar(strikes, 100 * smile.implied_vol, 100 * bars, marker=".")
 ax.set(xlabel="strike", ylabel="implied volatility (%)", title="Three months, with 95% error bars")
 plt.show()
 
 # %% [markdown]
 # ## Estimators
 #
-# The same call and the same number of paths, by each estimator. Compare the standard errors.
+# The same call, grid and number of paths, by each estimator. Compare the standard errors.
 
 # %%
 calls = {
-    name: rv.price(model, [1.0], 0.25, paths=8192, estimator=name, rng=4, threads=1).to_frame()
+    name: rv.price(
+        model, [1.0], 0.25, steps=252, paths=8192, estimator=name, rng=4, threads=1
+    ).to_frame()
     for name in ("standard", "conditional", "turbo", "auto")
 }
 pd.concat(calls).droplevel(1)[["price", "stderr", "implied_vol", "status"]]

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from roughvol.schemes import SCHEMES
+from roughvol.schemes.matched import MATCHED
 from roughvol.study.config import resolve
 from roughvol.study.config_files import layered, read_config
 from roughvol.study.sources import fingerprint
@@ -31,6 +32,7 @@ except ValueError as error:
     print(error, file=sys.stderr)
     sys.exit(2)
 
+PUBLISHED = ROOT / "config/published"
 ENVIRONMENT = str(ROOT / "environment.yml")
 STEP = str(ROOT / "workflow/scripts/step.py")
 ESTIMATORS = ["estimators.classic", "estimators.turbo", "estimators.auto"]
@@ -58,7 +60,8 @@ def seeded(**arguments):
 
 def code(module, *extra, schemes=()):
     """Changes when code changes that a module of the study runs."""
-    used = [type(SCHEMES[name]).__module__.removeprefix("roughvol.") for name in schemes]
+    modules = [type(SCHEMES[name]).__module__ for name in schemes if name != MATCHED]
+    used = [name.removeprefix("roughvol.") for name in modules]  # `pricing` imports `matched`.
     return fingerprint("study.steps", f"study.{module}", *extra, *used)
 
 
@@ -77,14 +80,6 @@ def table_arguments(wildcards):
     grids = [grid for grid in SETTINGS["tables"]["grids"] if grid["steps"] == int(wildcards.steps)]
     cell = {"scheme": wildcards.scheme, "hurst": float(wildcards.hurst), "grids": grids}
     return seeded(**cell, **section("tables", "batches", "paths"))
-
-
-def smile_arguments(wildcards):
-    settings = section("grid_error", "model", "maturity", "strikes", "paths")
-    if wildcards.scheme == "reference":
-        steps = [SETTINGS["grid_error"]["reference_steps"]]
-        return seeded(settings=settings, scheme="cholesky", steps=steps)
-    return seeded(settings=settings, scheme=wildcards.scheme, steps=SETTINGS["grid_error"]["steps"])
 
 
 def rules_named(*prefixes):

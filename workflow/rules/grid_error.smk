@@ -1,5 +1,7 @@
 # Each scheme's smile error as its grid is refined.
 
+SMILE = section("grid_error", "model", "maturity", "strikes", "paths")
+
 
 rule simulate_grid_error:
     output:
@@ -14,10 +16,29 @@ rule simulate_grid_error:
         runtime=15,
     params:
         function="simulate.grid_error:smiles",
-        arguments=smile_arguments,
-        code=lambda w: code(
-            "simulate.grid_error", "estimators.auto", schemes=[smile_arguments(w)["scheme"]]
+        arguments=lambda w: seeded(
+            settings=SMILE, scheme=w.scheme, **section("grid_error", "steps")
         ),
+        code=lambda w: code("simulate.grid_error", "estimators.auto", schemes=[w.scheme]),
+    script:
+        STEP
+
+
+rule simulate_grid_error_reference:
+    output:
+        out("raw/grid_error_reference.parquet"),
+    log:
+        out("logs/simulate/grid_error_reference.log"),
+    priority: LONG
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=15,
+    params:
+        function="simulate.grid_error:reference",
+        arguments=seeded(settings=SMILE, steps=SETTINGS["grid_error"]["reference_steps"]),
+        code=code("simulate.grid_error", "estimators.auto", schemes=["hybrid"]),
     script:
         STEP
 
@@ -25,7 +46,7 @@ rule simulate_grid_error:
 rule aggregate_grid_error:
     input:
         raw=expand(out("raw/grid_error/{scheme}.parquet"), scheme=SETTINGS["grid_error"]["schemes"]),
-        reference=out("raw/grid_error/reference.parquet"),
+        reference=out("raw/grid_error_reference.parquet"),
     output:
         out("results/grid_error.csv"),
     log:
@@ -37,7 +58,7 @@ rule aggregate_grid_error:
         runtime=5,
     params:
         function="aggregate.grid_error:grid_error",
-        arguments={},
+        arguments={"hurst": SMILE["model"]["hurst"]},
         code=code("aggregate.grid_error"),
     script:
         STEP

@@ -1,9 +1,8 @@
 # From results/ and figures/ to the verdicts, the report and the notebooks.
 
-PUBLISHED = ROOT / "config/published"
 NOTEBOOKS = {"tour": [], "sweep": [out("results/sweep.parquet"), out("results/robustness.csv")]}
-JUDGED = "tables grid_error runtime boxes bias sample_size sweep".split()
-QUOTED = "claims errata table_scores box_statistics bias efficiency grid_error robustness".split()
+JUDGED = "tables moments paths grid_error runtime boxes sample_size sweep".split()
+QUOTED = "claims sensitivity findings errata table_scores box_statistics bias efficiency robustness".split()
 
 
 rule check_table_scores:
@@ -58,7 +57,9 @@ rule check_claims:
         grid_error=out("results/grid_error.csv"),
         runtime=out("results/runtime.csv"),
         boxes=out("results/box_statistics.csv"),
-        bias=out("results/bias.csv"),
+        moments=out("results/moments_over_time.parquet"),
+        paths=out("results/paths.csv"),
+        sensitivity=out("results/sensitivity.csv"),
         sizes=out("results/sample_size.csv"),
         sweep=out("results/sweep.parquet"),
     output:
@@ -76,6 +77,32 @@ rule check_claims:
             "config": {name: section(name, without=["shard", "shown", "cuts"]) for name in JUDGED}
         },
         code=code("report.claims"),
+    script:
+        STEP
+
+
+rule check_findings:
+    input:
+        sweep=out("results/sweep.parquet"),
+        auto_sweep=out("results/auto_sweep.parquet"),
+        grid_error=out("results/grid_error.csv"),
+        efficiency=out("results/efficiency.csv"),
+        runtime=out("results/runtime.csv"),
+    output:
+        report(out("results/findings.csv"), caption="../report/findings.rst", category=REPORT),
+    log:
+        out("logs/check/findings.log"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    params:
+        function="report.findings:findings",
+        arguments={
+            "config": {name: section(name, "model", "maturity") for name in ("bias", "grid_error")}
+        },
+        code=code("report.findings"),
     script:
         STEP
 

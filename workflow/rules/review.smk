@@ -10,7 +10,9 @@ for path in expand(rules.typeset_table.output, number=TABLES):
     BEHIND[path] = raw_files("tables")
 BEHIND[out("results/table_scores.csv")] = raw_files("tables")
 BEHIND[out("results/errata.csv")] = raw_files("sweep")
-BEHIND[out("results/claims.csv")] = raw_files(*JUDGED)
+BEHIND[out("results/claims.csv")] = raw_files(*JUDGED, "sensitivity")
+BEHIND[out("results/sensitivity.csv")] = raw_files("sensitivity", "sweep", "boxes", "sample_size")
+BEHIND[out("results/findings.csv")] = raw_files("auto_sweep", "grid_error", "efficiency", "runtime")
 
 
 rule verify:
@@ -40,6 +42,8 @@ rule redraw:
         mem_mb=2000,
         runtime=5,
     params:
+        results=out("results"),
+        published=str(PUBLISHED),
         steps=[as_step(plot) for plot in rules_named("plot_")],
         report=lambda w: (
             [str(path) for path in rules.typeset_report.input.sources],
@@ -48,3 +52,17 @@ rule redraw:
         ),
     script:
         "../scripts/redraw.py"
+
+
+rule readme:
+    log:
+        out("logs/readme.log"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        results=out("results"),
+        published=str(PUBLISHED),
+        readme=str(ROOT / "README.md"),
+    script:
+        "../scripts/readme.py"

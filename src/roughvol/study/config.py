@@ -1,7 +1,7 @@
 """The workflow's config: its keys and their ranges, checked before any job starts."""
 
 from difflib import get_close_matches
-from typing import Annotated, Any, Self, TypeVar, get_args
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
 from pydantic import (
     AfterValidator,
@@ -16,7 +16,7 @@ from pydantic import (
 from roughvol.grid import steps_for
 from roughvol.limits import MAX_STEPS, require_memory
 from roughvol.model import Model
-from roughvol.schemes import SCHEMES
+from roughvol.schemes import PRICING_SCHEMES, SCHEMES
 from roughvol.schemes.base import require_factor
 from roughvol.study.config_files import with_current_keys
 from roughvol.validation import choice
@@ -87,6 +87,10 @@ Kept = AfterValidator(_sums_fit)  # For a count of paths that are all held at on
 Steps = Annotated[Count, Field(le=MAX_STEPS)]
 FactorSteps = Annotated[Steps, AfterValidator(_factor_fits)]
 SchemeName = Annotated[str, AfterValidator(lambda name: choice("scheme", name, SCHEMES))]
+PricingSchemeName = Annotated[
+    str, AfterValidator(lambda name: choice("scheme", name, PRICING_SCHEMES))
+]
+Parameter = Literal["v0", "eta", "rho", "hurst", "rate", "maturity"]
 
 
 class _Section(BaseModel):
@@ -271,10 +275,19 @@ class _GridError(_Section):
     model: _Model
     maturity: Positive
     strikes: Grid[Positive]
-    schemes: Grid[SchemeName]
+    schemes: Grid[PricingSchemeName]
     steps: Grid[FactorSteps]
-    reference_steps: FactorSteps
+    reference_steps: Steps
     paths: Pairs
+
+
+class _Sensitivity(_Section):
+    """A config without this section, as of release 0.1, varies nothing."""
+
+    ranges: dict[Parameter, list[Range[Real]]] = {}
+    maturities: Annotated[list[Positive], AfterValidator(_distinct)] = []
+    rates: Annotated[list[Real], AfterValidator(_distinct)] = []
+    batches: Several = 300
 
 
 class _Config(_Section):
@@ -291,6 +304,7 @@ class _Config(_Section):
     bias: _Bias
     efficiency: _Efficiency
     grid_error: _GridError
+    sensitivity: _Sensitivity = _Sensitivity()
 
 
 def resolve(config: dict[str, Any]) -> dict[str, Any]:

@@ -13,7 +13,7 @@ def boxes(data: pd.DataFrame, case: str, estimator: str) -> Figure:
     names = ["standard", estimator]
     data = data[(data["case"] == case) & data["estimator"].isin(names)]
     strikes, palette = data.groupby("strike"), {name: look(name)["color"] for name in names}
-    figure, axes = panels(-(-len(strikes) // 4), 4, 2.4)
+    figure, axes = panels(-(-len(strikes) // 4), 4, 1.95)
     for ax, (strike, rows) in zip(axes.flat, strikes, strict=False):
         sns.boxplot(
             rows,
@@ -26,15 +26,28 @@ def boxes(data: pd.DataFrame, case: str, estimator: str) -> Figure:
             ax=ax,
         )
         plain, other = (rows.loc[rows["estimator"] == name, "price"] for name in names)
-        note = f"variance ratio {plain.var() / other.var():.3g}"
+        note = f"variance ratio {_ratio(other.var(), plain.var())}"
         if estimator == "modified-turbo":
             note = f"{rows['replaced'].sum()} of {len(other)} replaced"
+        scale = ""
         if 0 < 10 * plain.max() < other.abs().max():
             linear = 10 ** np.ceil(np.log10(plain.max()))
             decades = np.log10(other.abs().max() / linear)
             ax.set_yscale("symlog", linthresh=linear, linscale=max(1, decades / 4))
             ax.yaxis.get_major_locator().set_params(numticks=7)
             ax.autoscale_view()
-        ax.set(title=f"K = {strike:g}\n{note}", xlabel="", ylabel="")
-    figure.supylabel("call price", fontsize="medium")
+            scale = f"\n(log beyond ±{linear:g})"
+        ax.set(title=f"K = {strike:g}\n{note}", xlabel="", ylabel=f"call price{scale}")
+        ax.title.set_fontsize("medium")
+    figure.supxlabel("estimator", fontsize="medium")
     return figure
+
+
+def _ratio(variance: float, standard: float) -> str:
+    if not (variance > 0 and standard > 0):
+        return "n/a"
+    times = max(variance / standard, standard / variance)
+    digits = f"{times:,.0f}" if times >= 10 else f"{times:.1f}"
+    if times >= 1e6:
+        digits = f"$10^{{{np.log10(times):.0f}}}$"
+    return digits if variance >= standard else f"1/{digits}"

@@ -10,7 +10,7 @@ from roughvol.study.plots.style import legend_below, look, panels
 def efficiency(data: pd.DataFrame) -> Figure:
     """Error against run time, as the paths grow."""
     smiles = data.groupby("rho")
-    figure, axes = panels(1, len(smiles), 3.2, sharey=True)
+    figure, axes = panels(1, len(smiles), 2.6, sharey=True)
     for ax, (rho, rows) in zip(axes.flat, smiles, strict=True):
         for name, line in rows.groupby("estimator"):
             ax.loglog(1000 * line["seconds"], line["std_vol_points"], **look(name))
@@ -18,6 +18,6 @@ def efficiency(data: pd.DataFrame) -> Figure:
         ax.xaxis.set_minor_formatter("{x:g}")
         ax.xaxis.set_major_formatter("{x:g}")
         ax.set(title=f"ρ = {rho:g}", xlabel="milliseconds on one thread")
-    axes[0, 0].set_ylabel("standard deviation (volatility points)")
+    axes[0, 0].set_ylabel("standard deviation\n(volatility points)")
     legend_below(figure, axes[0, 0])
     return figure

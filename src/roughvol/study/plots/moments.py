@@ -10,7 +10,7 @@ def moments(data: pd.DataFrame, sample: str) -> Figure:
     """Sample against exact absolute moments; ε is the error at the last time."""
     data = data[data["sample"] == sample]
     groups = data.groupby("q")
-    figure, axes = panels(-(-len(groups) // 3), 3, 2.3, sharex=True)
+    figure, axes = panels(-(-len(groups) // 3), 3, 1.75, sharex=True)
     for ax, (q, rows) in zip(axes.flat, groups, strict=False):
         t, exact, band = rows["t"], rows["exact"], 2 * rows["stderr"]
         ax.fill_between(t, exact - band, exact + band, color="0.85", label="± 2 standard errors")
@@ -20,6 +20,8 @@ def moments(data: pd.DataFrame, sample: str) -> Figure:
         ax.set(title=f"q = {q},  ε = {error:.2g}", ylabel=f"$E|Y_t|^{{{q}}}$")
     for ax in axes[-1]:
         ax.set_xlabel("t (years)")
-    figure.suptitle(f"Absolute moments of Y from {data['paths'].iloc[0]:,} paths")
+    figure.suptitle(
+        f"Absolute moments of Y from {data['paths'].iloc[0]:,} paths. ε is the error at the end"
+    )
     legend_below(figure, axes[0, 0])
     return figure

@@ -9,7 +9,7 @@ from roughvol.study.plots.style import BLUE, RED, legend_below, panels
 def model_paths(data: pd.DataFrame) -> Figure:
     """Paths, with the mean and the mean ± one standard deviation."""
     labels = {"y": "Volterra process Y", "variance": "variance v (symlog)", "spot": "price S"}
-    figure, axes = panels(3, 1, 2.0, sharex=True)
+    figure, axes = panels(3, 1, 1.6, sharex=True)
     for ax, (process, label) in zip(axes.flat, labels.items(), strict=True):
         rows = data[data["process"] == process]
         ax.plot(rows["t"], rows.filter(like="path_"), color=BLUE, lw=0.5, alpha=0.5)

@@ -9,7 +9,7 @@ from roughvol.study.plots.style import legend_below, look, panels
 def sample_size(data: pd.DataFrame) -> Figure:
     """The paths needed by strike, a panel for each spot. Dashed lines are H = 1/2."""
     spots = data.groupby("spot")
-    figure, axes = panels(1, len(spots), 3.2, sharey=True)
+    figure, axes = panels(1, len(spots), 2.6, sharey=True)
     for ax, (spot, rows) in zip(axes.flat, spots, strict=True):
         for (name, hurst), line in rows.groupby(["estimator", "hurst"]):
             style = look(name) | ({"linestyle": "--", "label": None} if hurst == 0.5 else {})

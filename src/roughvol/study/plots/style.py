@@ -14,22 +14,24 @@ _LOOKS = {
     "cholesky": (BLUE, "o"),
     "hybrid": (ORANGE, "s"),
     "rdonsker": (GREEN, "^"),
+    "matched": ("black", "D"),
     "rdonsker-left": (PURPLE, "v"),
-    "cholesky-fbm": (BROWN, "D"),
+    "cholesky-fbm": (GREY, "X"),
     "standard": (GREY, "o"),
     "conditional": (SKY, "s"),
     "turbo": (RED, "^"),
     "modified-turbo": (PURPLE, "v"),
     "auto": ("black", "D"),
 }
+_AS_PRINTED = {"rdonsker-left", "cholesky-fbm"}
+_OFTEN_COVERED = {"modified-turbo", "cholesky"}  # By turbo, and by hybrid.
 
 
 def look(name: str) -> dict[str, Any]:
-    """How to draw the line of a scheme or an estimator. A "-looped" scheme is dashed."""
-    base = name.removesuffix("-looped")
-    color, marker = _LOOKS[base]
-    line = "-" if base == name else "--"
-    size = 8 if name == "modified-turbo" else 4  # It often lies right under turbo.
+    """How to draw the line of a scheme or an estimator."""
+    color, marker = _LOOKS[name]
+    line = ":" if name in _AS_PRINTED else "-"
+    size = 7 if name in _OFTEN_COVERED else 4
     return {"color": color, "marker": marker, "linestyle": line, "markersize": size, "label": name}
 
 

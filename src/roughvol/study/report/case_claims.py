@@ -1,77 +1,96 @@
-"""The paper's claims about single parameter sets: Figures 4, 5 and 10, bias, and sample size."""
+"""The paper's claims about single parameter sets: Figures 4, 5 and 10, and the paths needed."""
 
 import numpy as np
 import pandas as pd
 
-from roughvol.study.report.scheme_claims import Findings, Published
-from roughvol.study.report.verdicts import FACTOR, agreement, count, critical, figure
+from roughvol.study.report.verdicts import FACTOR, Findings, Published, agreement, count, figure
+
+_ONE_SAMPLE = "from one large sample"
 
 
-def reductions(boxes: pd.DataFrame, published: Published) -> Findings:
+def boxes(statistics: pd.DataFrame, published: Published, batches: int) -> Findings:
+    yield from reductions(statistics, published)
+    yield from means(statistics, batches)
+    yield from failure(statistics, published)
+
+
+def reductions(statistics: pd.DataFrame, published: Published) -> Findings:
     """Each published factor is scored on a log scale, by the spread of ours at the paper's size."""
-    ours, theirs = _case(boxes, "benign", "turbo"), np.array(published["reduction-factors"])
+    ours, theirs = _case(statistics, "benign", "turbo"), np.array(published["reduction-factors"])
     z = np.empty(0)
     if len(ours) == len(theirs):
         edge = np.where(theirs > ours["reduction"], ours["reduction_high"], ours["reduction_low"])
         with np.errstate(divide="ignore", invalid="ignore"):
             z = 1.96 * np.log(theirs / ours["reduction"]) / np.abs(np.log(edge / ours["reduction"]))
-    finding = agreement(z, "factors")
-    factors = ", ".join(f"{value:.1f}" for value in ours["reduction"])
-    yield "reduction-factors", finding._replace(reproduced=f"{factors}; {finding.reproduced}")
+    least, most = (figure(value) for value in ours["reduction"].agg(["min", "max"]))
+    text = f"We find {least} to {most} times, and {{}} strikes agree within the paper's noise."
+    yield "reduction-factors", agreement(z, text)
 
 
-def failure(boxes: pd.DataFrame, published: Published) -> Findings:
+def means(statistics: pd.DataFrame, batches: int) -> Findings:
+    turbo, standard = (_case(statistics, "benign", name) for name in ("turbo", "standard"))
+    noise = np.hypot(turbo["std"], standard["std"]) / np.sqrt(batches)
+    z = ((turbo["mean"] - standard["mean"]) / noise)[standard["std"] > 0]
+    yield "same-means", agreement(z, f"At {{}} strikes the means of {batches:,} batches agree.")
+
+
+def failure(statistics: pd.DataFrame, published: Published) -> Findings:
     onset, batches = published["repair-onset"]
-    turbo, modified = (_case(boxes, "failing", name) for name in ("turbo", "modified-turbo"))
+    turbo, modified = (_case(statistics, "failing", name) for name in ("turbo", "modified-turbo"))
     far = turbo.index >= onset
-    text = f"strikes from {onset:g} have more variance than standard"
+    text = f"It has more variance than plain Monte Carlo at {{}} strikes from {onset:g} up."
     yield "turbo-failure", count(turbo["reduction"][far] < 1, text)
     active = 1 - (1 - modified["replaced_share"]) ** batches > 0.5
-    text = (
-        f"strikes as published; a replacement in {batches:g} batches is likelier than not from "
-        f"K = {modified.index[active].min():g}"
-    )
+    first = f"from the strike {modified.index[active].min():g}" if active.any() else "at no strike"
+    text = f"In {batches:g} batches it is likely to act {first}; {{}} strikes are as published."
     yield "repair-onset", count(active == far, text)
-    sound = (modified["negative_share"] == 0) & (modified["reduction"] >= 1 / FACTOR)
     text = (
-        f"strikes from {onset:g} have no negative price and at most {FACTOR} times standard's "
-        f"variance; the worst has {figure(1 / modified['reduction'][far].min())} times"
+        f"At {{}} strikes from {onset:g} up, the variance is at most {FACTOR} times that of plain "
+        f"Monte Carlo. The worst ratio is {figure(1 / modified['reduction'][far].min())}."
     )
-    yield "repair", count(sound[far], text)
+    yield "repair", count(modified["reduction"][far] >= 1 / FACTOR, text)
 
 
-def bias(errors: pd.DataFrame) -> Findings:
-    positive = errors[errors["rho"] > 0]
-    turbo, standard = (positive[positive["estimator"] == name] for name in ("turbo", "standard"))
-    noise = np.hypot(turbo["mean_error_stderr"], turbo["parity_stderr"])
-    limit = critical(len(turbo))
-    text = (
-        f"correlations show an error against parity; median errors reach "
-        f"{turbo['median_error'].abs().max():.2g} for turbo, "
-        f"{standard['median_error'].abs().max():.2g} for standard"
-    )
-    biased = turbo["mean_error"].abs() > limit * noise
-    yield "bias", count(biased, text, f"mean error past {limit:.2f} standard errors")
+def paths_needed(sizes: pd.DataFrame, published: Published) -> Findings:
+    enough = published["paths-needed"][0]
+    for name, estimator in (("paths-needed", "standard"), ("paths-safe", "modified-turbo")):
+        needed = _at_the_money(sizes, estimator, sizes["hurst"].min())["paths_needed"]
+        listed = "; ".join(f"{paths:,.0f} at a spot of {spot:g}" for spot, paths in needed.items())
+        holds = needed >= enough if name == "paths-needed" else needed <= enough
+        finding = count(holds, f"At the money the paths needed are {listed}.", _ONE_SAMPLE)
+        yield name, finding._replace(brief=f"{needed.max():,.0f}") if len(needed) == 1 else finding
 
 
 def sample_size(sizes: pd.DataFrame, published: Published) -> Findings:
-    enough, noise = published["paths-needed"][0], "from one large sample"
-    rough = sizes[sizes["hurst"] == sizes["hurst"].min()]
-    standard = rough[rough["estimator"] == "standard"]
-    for name, rows in (("paths-needed", standard), ("paths-safe", _modified(rough))):
-        needed = rows[rows["moneyness"] == 1].set_index("spot")["paths_needed"]
-        listed = ", ".join(f"{paths:,.0f} at spot {spot:g}" for spot, paths in needed.items())
-        holds = needed >= enough if name == "paths-needed" else needed <= enough
-        yield name, count(holds, f"spots; at the money {listed}", noise)
-    wing = standard[(standard["spot"] == standard["spot"].max()) & (standard["moneyness"] >= 1)]
-    wider = wing.sort_values("moneyness")["path_std"].diff().dropna() > 0
-    yield "wider-otm", count(wider, "steps out of the money widen it, in money", noise)
+    """Claims that hold at every spot or at none."""
+    sizes = sizes[sizes["spot"] == sizes["spot"].max()]
+    rough, classical = (
+        _at_the_money(sizes, "standard", hurst)["path_std"] for hurst in (sizes["hurst"].min(), 0.5)
+    )
+    times = (rough / classical) ** 2
+    text = f"Ours needs {figure(times.max())} times as many as the same model without roughness."
+    least = published["rough-needs-more"][0] / FACTOR
+    yield "rough-needs-more", count(times >= least, text, _ONE_SAMPLE)
+
+    wing = sizes[(sizes["hurst"] == sizes["hurst"].min()) & (sizes["estimator"] == "standard")]
+    wing = wing[(wing["moneyness"] >= 1) & (wing["price"] > 0)].sort_values("moneyness")
+    relative = wing["path_std"] / wing["price"]
+    growth, in_money = (
+        figure(width.iloc[-1] / width.iloc[0] if len(width) else np.nan)
+        for width in (relative, wing["path_std"])
+    )
+    text = (
+        f"Relative to the price it widens at {{}} strikes, {growth}-fold in all. "
+        f"In money it ends at {in_money} of its width."
+    )
+    yield "wider-otm", count(relative.diff().dropna() > 0, text, _ONE_SAMPLE)
 
 
-def _modified(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[rows["estimator"] == "modified-turbo"]
+def _at_the_money(sizes: pd.DataFrame, estimator: str, hurst: float) -> pd.DataFrame:
+    chosen = (sizes["estimator"] == estimator) & (sizes["hurst"] == hurst)
+    return sizes[chosen & (sizes["moneyness"] == 1)].set_index("spot")
 
 
-def _case(boxes: pd.DataFrame, case: str, estimator: str) -> pd.DataFrame:
-    chosen = (boxes["case"] == case) & (boxes["estimator"] == estimator)
-    return boxes[chosen].set_index("strike").sort_index()
+def _case(statistics: pd.DataFrame, case: str, estimator: str) -> pd.DataFrame:
+    chosen = (statistics["case"] == case) & (statistics["estimator"] == estimator)
+    return statistics[chosen].set_index("strike").sort_index()

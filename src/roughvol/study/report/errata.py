@@ -6,23 +6,26 @@ import numpy as np
 import pandas as pd
 from scipy.special import hyp2f1
 
-from roughvol.model import Model, volterra_moment
+from roughvol.model import Model
 from roughvol.pricing import price
 from roughvol.schemes import SCHEMES
 from roughvol.study.aggregate.tables import expected_error
+from roughvol.study.report import printed
 from roughvol.study.report.scores import PUBLISHED_BATCHES, PUBLISHED_PATHS, SPREAD
 from roughvol.study.simulate.seeds import cell_rng
 
 Evidence = Iterator[tuple[str, float]]
 _HURST, _STEPS = 0.05, 1008  # The first block of Table 1.
 _BATCHES_IN_TEXT = 30
+_KERNEL_HURST, _LONG = 0.4, 2.0  # An H at which the printed kernel has a variance; a time but 1.
+READINGS = ["cholesky", "hybrid", "rdonsker", "rdonsker-left", "cholesky-fbm"]
 
 
 def evidence(
     tables: pd.DataFrame, smiles: pd.DataFrame, sweep: pd.DataFrame, seed: int, paths: int
 ) -> pd.DataFrame:
     """Named numbers, which the report's errata quote."""
-    rows = [*_smiles(smiles, seed, paths), *_laws(), *_tables(tables), *_sweep(sweep)]
+    rows = [*_smiles(smiles, seed, paths), *laws(), *_tables(tables), *_sweep(sweep)]
     return pd.DataFrame(rows, columns=["quantity", "value"])
 
 
@@ -32,7 +35,7 @@ def _smiles(published: pd.DataFrame, seed: int, paths: int) -> Evidence:
     rows = rows[rows["source"] == rows["source"].iloc[0]].sort_values("strike")
     first, strikes, noise = rows.iloc[0], rows["strike"].to_numpy(), 0.0
     yield from ((f"smile_published_{i}", 100 * vol) for i, vol in enumerate(rows["value"]))
-    readings = {name: (name, first["v0"]) for name in SCHEMES}
+    readings = {name: (name, first["v0"]) for name in READINGS}
     for name, (scheme, v0) in (readings | {"volatility": ("hybrid", first["v0"] ** 2)}).items():
         eta = first["eta"] * (2 if name == "volatility" else 1)  # The square of the process.
         alpha = 0.5 if name == "volatility" else 1.0
@@ -54,7 +57,8 @@ def _smiles(published: pd.DataFrame, seed: int, paths: int) -> Evidence:
     yield "drift_loss", 1 - np.exp(-(first["rho"] ** 2) * first["v0"] / 2)
 
 
-def _laws() -> Evidence:
+def laws() -> Evidence:
+    """The evidence that needs no simulation."""
     h, s = _HURST, 0.5
     yield from {"hurst": h, "steps": _STEPS}.items()
     yield "covariance_fbm", (s ** (2 * h) + 1 - (1 - s) ** (2 * h)) / 2
@@ -64,7 +68,14 @@ def _laws() -> Evidence:
         linear = SCHEMES[name].linear_map(h, _STEPS)
         yield f"variance_{name}", linear.variance[-1] / _STEPS ** (2 * h)
         yield f"leverage_{name}", linear.weights.sum() / _STEPS ** (h + 0.5)
-    yield "third_moment", float(volterra_moment(h, 1.0, 3))
+    yield "variance_hybrid_printed", printed.hybrid_variance(h, _STEPS, _STEPS)
+    yield "variance_hybrid_exchanged", printed.hybrid_variance(h, _STEPS, _STEPS, exchanged=True)
+    yield "variance_hybrid_start", printed.hybrid_variance(h, _STEPS, 0, exchanged=True)
+    yield from {"long_maturity": _LONG, "variance_long": _LONG ** (2 * h)}.items()
+    h = _KERNEL_HURST
+    yield from {"kernel_hurst": h, "kernel_exact": _LONG ** (2 * h)}.items()
+    yield "kernel_printed", printed.molchan_golosov_variance(h, _LONG, h - 0.5)
+    yield "kernel_corrected", printed.molchan_golosov_variance(h, _LONG, 0.5 - h)
 
 
 def _tables(published: pd.DataFrame) -> Evidence:

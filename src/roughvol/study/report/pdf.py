@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 import typst
 
 from roughvol.files.atomic import replacing
+from roughvol.study.report.bootstrap import MIN_DRAWS
 from roughvol.study.report.verdicts import FACTOR, LEVEL
 
 
@@ -19,7 +20,7 @@ def typeset(sources: Iterable[str], data: Iterable[str], target: str) -> None:
         document = typst.compile(
             str(Path(folder, "report.typ")),
             ignore_system_fonts=True,
-            sys_inputs={"level": str(LEVEL), "factor": str(FACTOR)},
+            sys_inputs={"level": str(LEVEL), "factor": str(FACTOR), "draws": str(MIN_DRAWS)},
             timestamp=0,
         )
     with replacing(target) as scratch:

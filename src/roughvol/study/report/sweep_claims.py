@@ -1,86 +1,122 @@
 """The paper's claims about its random parameter sets: Figures 6 to 9 and 11, and the conclusion."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 
-from roughvol.study.report.scheme_claims import Findings, Published
-from roughvol.study.report.verdicts import LEVEL, Interval, about, above, count, figure
-from roughvol.validation import Array
+from roughvol.study.aggregate.sweep import CELL
+from roughvol.study.report.bootstrap import bootstrap, median
+from roughvol.study.report.verdicts import (
+    Findings,
+    Interval,
+    Published,
+    about,
+    above,
+    count,
+    figure,
+)
 
-NEAR_ZERO = 0.2  # Our reading of "rho near 0".
-_RESAMPLES = 1000
+# Our readings of the paper's words.
+NEAR_ZERO = 0.2  # "rho near 0"
+OUTLIER = 1  # A coefficient of variation above this: the noise exceeds the price.
+SMALL_V0 = 0.1  # "v0 near 0"
+MOST = 50  # Percent.
 
 
-def bootstrap(
-    values: pd.Series,
-    draws: pd.Series,
-    statistic: Callable[[Array], float] = np.mean,
-    split: pd.Series | None = None,
-) -> Interval:
-    """A statistic of the finite values; with `split`, where it is true less where it is false.
-
-    Whole draws are resampled, because the cells of a draw share their parameters and paths.
-    """
-    values = values[np.isfinite(values)]
-    x, groups = values.to_numpy(float), pd.factorize(draws[values.index])[0]
-    side = None if split is None else split[values.index].to_numpy()
-    if not x.size:
-        return Interval(np.nan, np.nan, np.nan)
-
-    def of(rows: np.ndarray) -> float:
-        if side is None:
-            return statistic(x[rows])
-        first, second = x[rows[side[rows]]], x[rows[~side[rows]]]
-        return statistic(first) - statistic(second) if first.size and second.size else np.nan
-
-    rng, rows, size = np.random.default_rng(0), np.arange(x.size), groups.max() + 1
-    times = rng.multinomial(size, np.full(size, 1 / size), _RESAMPLES)
-    resampled = [of(np.repeat(rows, each[groups])) for each in times]
-    return Interval(of(rows), *np.quantile(resampled, [LEVEL / 2, 1 - LEVEL / 2]))
+def everything(sweep: pd.DataFrame, published: Published) -> Findings:
+    yield from stability(sweep, published)
+    yield from bias(sweep)
+    yield from negative_prices(sweep, published)
+    yield from outliers(sweep)
+    yield from summary(sweep, published)
 
 
 def stability(sweep: pd.DataFrame, published: Published) -> Findings:
-    turbo = sweep[sweep["estimator"] == "turbo"]
-    draws, positive, factor = turbo["draw"], turbo["rho"] > 0, turbo["variance_factor"]
-    rises = 100.0 * (factor.dropna() > 1).reindex(turbo.index).astype(float)
-    share = bootstrap(rises[positive], draws)
-    yield "variance-rises", above(share, published["variance-rises"][0], "{} of cells", "%")
+    turbo = _cells(sweep, "turbo").dropna(subset="variance_factor")
+    draws, positive = turbo["draw"], turbo["rho"] > 0
+    rises = 100.0 * (turbo["variance_factor"] > 1)
     share = bootstrap(100 - rises[~positive], draws)
-    yield "variance-falls", above(share, 50, "{} of cells", "%")
+    yield (
+        "variance-falls",
+        above(share, MOST, "It does so for {} of such prices in our sweep.", "%"),
+    )
+    share, least = bootstrap(rises[positive], draws), published["variance-rises"][0]
+    yield "variance-rises", above(share, least, "It does so for {} of such prices.", "%")
     for name, split in (
         ("unstable-eta", turbo["eta"] > published["unstable-eta"][0]),
         ("unstable-alpha", turbo["alpha"] == 0),
     ):
-        text = f"variance rises in {rises[split].mean():.1f}% of cells against "
-        text += f"{rises[~split].mean():.1f}%: {{}} points more"
+        text = (
+            f"It raises the variance of {figure(rises[split].mean())}% of those prices and "
+            f"{figure(rises[~split].mean())}% of the others, a difference of {{}} points."
+        )
         yield name, above(bootstrap(rises, draws, split=split), 0, text)
-    gap = bootstrap(100 * turbo["relative_error"], draws, np.median, positive)
-    yield "bias-gap", above(gap, 0, "the median gap is {} percentage points larger")
 
 
-def negative_prices(sweep: pd.DataFrame) -> Findings:
+def bias(sweep: pd.DataFrame) -> Findings:
+    """The paper's measure of bias is the distance from standard's mean, relative to that mean."""
+    for name, estimator in (("bias", "turbo"), ("bias-modified", "modified-turbo")):
+        cells = _cells(sweep, estimator)
+        gap, positive = 100 * cells["relative_error"], cells["rho"] > 0
+        there, elsewhere = (_median(gap[side]) for side in (positive, ~positive))
+        text = (
+            f"Its median distance from plain Monte Carlo is {there}% of the price there, "
+            f"against {elsewhere}% for ρ < 0: {{}} points more."
+        )
+        yield name, above(bootstrap(gap, cells["draw"], median, positive), 0, text)
+    cells = _cells(sweep, "turbo").query("rho > 0")
+    gap, rfsv = 100 * cells["relative_error"], cells["alpha"] == 0
+    there, elsewhere = _median(gap[rfsv]), _median(gap[~rfsv])
+    text = f"That distance is {there}% at α = 0, against {elsewhere}% otherwise: {{}} points more."
+    yield "bias-alpha", above(bootstrap(gap, cells["draw"], median, rfsv), 0, text)
+
+
+def negative_prices(sweep: pd.DataFrame, published: Published) -> Findings:
     """The paper sees a negative price where the mean of a cell's batches is negative."""
-    negative = sweep[(sweep["estimator"] == "turbo") & (sweep["mean"] < 0)]
-    yield "negative-otm", count(negative["strike"] > 1, "negative mean prices have K > 1")
-    near = bootstrap(100.0 * (negative["rho"].abs() <= NEAR_ZERO), negative["draw"])
-    yield "negative-near-zero", above(near, 50, f"{{}} have |ρ| ≤ {NEAR_ZERO}", "%")
-    lowest = sweep.loc[sweep["estimator"] == "modified-turbo", "lowest"]
-    yield "none-negative", count(lowest >= 0, "cells have no negative price in any batch")
+    negative = _cells(sweep, "turbo").query("mean < 0")
+    text = "{} negative mean prices have a strike above the spot."
+    yield "negative-otm", count(negative["strike"] > 1, text)
+    eta = published["negative-low-eta"][0]
+    for name, there, where in (
+        ("negative-near-zero", negative["rho"].abs() <= NEAR_ZERO, f"|ρ| ≤ {NEAR_ZERO}"),
+        ("negative-low-eta", negative["eta"] < eta, f"η < {eta:g}"),
+    ):
+        share = bootstrap(100.0 * there, negative["draw"])
+        yield name, above(share, MOST, f"{{}} of them have {where}.", "%")
+
+
+def outliers(sweep: pd.DataFrame) -> Findings:
+    before = _cells(sweep, "turbo")[[*CELL, "variation"]]
+    cells = _cells(sweep, "modified-turbo").merge(before, on=CELL, suffixes=("", "_before"))
+    was, still = cells["variation_before"] > OUTLIER, cells["variation"] > OUTLIER
+    text = f"It mends {{}} of the {was.sum():,} prices whose noise exceeds their positive mean."
+    share = bootstrap(100.0 * ~still[was], cells["draw"])
+    yield "outliers-removed", above(share, MOST, text, "%")
+    text = f"{{}} of the {still.sum():,} such prices under the guard have v₀ ≤ {SMALL_V0}."
+    share = bootstrap(100.0 * (cells["v0"][still] <= SMALL_V0), cells["draw"])
+    yield "outliers-small-v0", above(share, MOST, text, "%")
 
 
 def summary(sweep: pd.DataFrame, published: Published) -> Findings:
+    """The paper defines the ratio as turbo's variance over standard's, so that is averaged."""
     fold, rho = published["mean-reduction"]
-    cells = sweep[(sweep["estimator"] == "modified-turbo") & (sweep["rho"] < rho)]
-    factor = cells["variance_factor"]
-    factor = factor[np.isfinite(factor) & (factor > 0)]
-    text = f"{{}}; the median is {figure((1 / factor).median())}"
-    yield "mean-reduction", about(bootstrap(1 / factor, cells["draw"]), fold, text)
-    inverse = bootstrap(factor, cells["draw"], lambda x: 1 / x.mean())
-    yield "mean-factor", about(inverse, fold, "{}")
-    percent = 100 * cells["variation"]
-    mean, median = bootstrap(percent, cells["draw"]), bootstrap(percent, cells["draw"], np.median)
-    yield "variation-mean", about(mean, published["variation-mean"][0], "{}", "%")
-    text = f"{{}}, which is {median.estimate / 100:.2g} as a fraction"
-    yield "variation-median", about(median, published["variation-median"][0], text, "%")
+    cells = _cells(sweep, "modified-turbo")
+    cells = cells[cells["rho"] < rho]
+    ratio = cells["variance_factor"]
+    ratio = ratio[np.isfinite(ratio) & (ratio > 0)]
+    average = bootstrap(ratio, cells["draw"])
+    times = Interval(1 / average.estimate, 1 / average.high, 1 / average.low)
+    text = f"The mean variance ratio is 1/{{}}, and the median 1/{_median(1 / ratio)}."
+    yield "mean-reduction", about(times, fold, text)
+    mean = bootstrap(100 * cells["variation"], cells["draw"])
+    yield "variation-mean", about(mean, published["variation-mean"][0], "It is {}.", "%")
+    middle = bootstrap(100 * cells["variation"], cells["draw"], median)
+    text = "It is {}. We read the printed figure as a fraction, and so as 0.5%."
+    yield "variation-median", about(middle, published["variation-median"][0], text, "%")
+
+
+def _cells(sweep: pd.DataFrame, estimator: str) -> pd.DataFrame:
+    return sweep[sweep["estimator"] == estimator]
+
+
+def _median(values: pd.Series) -> str:
+    return figure(values[np.isfinite(values)].median())

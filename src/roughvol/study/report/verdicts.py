@@ -1,5 +1,6 @@
-"""The four rules that turn evidence into a verdict. No claim has a rule of its own."""
+"""The rules that turn evidence into a verdict. No claim has a rule of its own."""
 
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 REPRODUCED, PARTLY, NOT_REPRODUCED = "reproduced", "partly", "not reproduced"
-INCONCLUSIVE = "inconclusive"
+DEPENDS, INCONCLUSIVE = "depends on the setting", "inconclusive"
 LEVEL = 0.01  # The chance that noise alone fails a true claim.
 FACTOR = 2  # How far a rounded figure that rests on unpublished settings may lie from ours.
 
@@ -19,12 +20,18 @@ class Interval(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """Our side of a claim."""
+    """Our side of a claim. `reproduced` is a sentence, and `brief` its main number."""
 
     reproduced: str
     uncertainty: str
     rule: str
     verdict: str
+    brief: str
+    interval: Interval = Interval(np.nan, np.nan, np.nan)
+
+
+Published = Mapping[str, Sequence[float]]
+Findings = Iterator[tuple[str, Finding]]
 
 
 def critical(tests: int = 1) -> float:
@@ -32,8 +39,11 @@ def critical(tests: int = 1) -> float:
     return float(ndtri(1 - LEVEL / 2 / max(tests, 1)))
 
 
-def count(holds: ArrayLike, what: str, uncertainty: str = "a count") -> Finding:
-    """A claim about every case: reproduced if all hold, partly if over half do."""
+def count(holds: ArrayLike, text: str, uncertainty: str = "a count") -> Finding:
+    """A claim about every case: reproduced if all hold, partly if over half do.
+
+    Here and below, the number takes the place of {} in `text`.
+    """
     cases = np.asarray(holds, dtype=bool)
     if not cases.size:
         verdict = INCONCLUSIVE
@@ -41,17 +51,18 @@ def count(holds: ArrayLike, what: str, uncertainty: str = "a count") -> Finding:
         verdict = REPRODUCED
     else:
         verdict = PARTLY if cases.mean() > 0.5 else NOT_REPRODUCED
-    return Finding(f"{cases.sum():,} of {cases.size:,} {what}", uncertainty, "count", verdict)
+    brief = f"{cases.sum():,} of {cases.size:,}"
+    return Finding(text.format(brief), uncertainty, "count", verdict, brief)
 
 
-def agreement(scores: ArrayLike, what: str) -> Finding:
+def agreement(scores: ArrayLike, text: str) -> Finding:
     """Numbers that should differ by noise alone: `count` on their z-scores."""
     z = np.abs(np.asarray(scores, dtype=float))
     if not z.size or np.isnan(z).any():
-        return Finding(f"no comparable {what}", "none", "agreement", INCONCLUSIVE)
+        return Finding("This run has nothing to compare.", "none", "agreement", INCONCLUSIVE, "n/a")
     limit = critical(z.size)
     spread = f"rms z {np.sqrt(np.mean(z**2)):.2f}, largest {z.max():.2f}, limit {limit:.2f}"
-    return count(z <= limit, f"{what} agree", spread)._replace(rule="agreement")
+    return count(z <= limit, text, spread)._replace(rule="agreement")
 
 
 def above(ours: Interval, bound: float, text: str, unit: str = "") -> Finding:
@@ -66,14 +77,31 @@ def about(ours: Interval, published: float, text: str, unit: str = "") -> Findin
     return _placed(ours, inside, outside, "about", text, unit)
 
 
+def flips(assumed: Finding, other: Finding) -> bool:
+    """Whether another setting changes the verdict, and not merely by having less data.
+
+    Where either verdict is inconclusive, the other interval must exclude the assumed estimate.
+    """
+    if other.verdict == assumed.verdict:
+        return False
+    if INCONCLUSIVE not in (assumed.verdict, other.verdict):
+        return True
+    estimate = assumed.interval.estimate
+    return bool(estimate < other.interval.low or estimate > other.interval.high)
+
+
 def figure(value: float) -> str:
-    """Three significant digits, or a whole number with separators."""
+    """Two significant digits, or a whole number with separators."""
     if np.isnan(value):
         return "n/a"
-    return f"{value:,.0f}" if 100 <= abs(value) < 1e9 else f"{value:.3g}"
+    if 97 <= value < 100:  # As a percentage, it should not round to all.
+        return f"{value:.1f}"
+    text = f"{value:,.0f}" if 10 <= abs(value) < 1e9 else f"{value:#.2g}".rstrip(".")
+    return text.replace("-", "−") if value else "0"
 
 
 def _placed(ours: Interval, yes: bool, no: bool, rule: str, text: str, unit: str) -> Finding:
     verdict = REPRODUCED if yes else NOT_REPRODUCED if no else INCONCLUSIVE
-    estimate, low, high = (figure(value) + unit for value in ours)
-    return Finding(text.format(estimate), f"{1 - LEVEL:.0%}: {low} to {high}", rule, verdict)
+    brief, low, high = (figure(value) + ("" if np.isnan(value) else unit) for value in ours)
+    uncertainty = f"{1 - LEVEL:.0%} interval: {low} to {high}"
+    return Finding(text.format(brief), uncertainty, rule, verdict, brief, ours)

@@ -33,5 +33,5 @@ def references(
         columns = {"draw": cell[0], "alpha": cell[1], "strike": auto["strike"]}
         for name, prices in (("reference", auto), ("parity", parity)):
             columns |= {name: prices["price"], f"{name}_stderr": prices["stderr"]}
-        frames.append(pd.DataFrame(columns))
+        frames.append(pd.DataFrame(columns | {"lost_mass": auto["lost_mass"]}))
     return pd.concat(frames)

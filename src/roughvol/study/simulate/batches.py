@@ -23,7 +23,7 @@ def price_calls(model: Model, settings: Settings, **options: Any) -> pd.DataFram
     result = price(
         model, settings["strikes"], settings["maturity"], steps=steps, threads=1, **options
     )
-    return pd.DataFrame({c: getattr(result, c) for c in ("strike", "price", "stderr", "status")})
+    return result.to_frame()
 
 
 def parity_calls(model: Model, settings: Settings, paths: int, rng: Any) -> pd.DataFrame:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from roughvol.schemes import SCHEMES
 from roughvol.study.aggregate.sweep import CELL, PARAMETERS
+from roughvol.study.report.errata import READINGS
 from roughvol.study.verify.tables import Columns
 
 _CELL_STATISTICS = "mean variance lowest variation variance_factor relative_error".split()
@@ -12,7 +12,7 @@ _SHARES = (
     "no_worse parity_no_worse covered parity_covered references_agree"
 ).split()
 _REFERENCES = (
-    "squared_error parity_squared_error reference reference_stderr parity parity_stderr"
+    "squared_error parity_squared_error reference reference_stderr parity parity_stderr lost_mass"
 ).split()
 _SCORES = "z_theory z_published z_variance_theory z_variance_published".split()
 _SMILE = range(3)
@@ -47,12 +47,7 @@ def columns_by_file(config: dict[str, Any]) -> dict[str, Columns]:
         "boxes.csv": Columns(
             ["batch", "case", "strike", "estimator"], sampled=["price", "stderr", "replaced"]
         ),
-        "box_statistics.csv": Columns(
-            ["case", "strike", "estimator"],
-            {"mean": f"std / sqrt({batches['boxes']})", "reduction": "reduction_stderr"}
-            | _shares(["negative_share", "replaced_share"], batches["boxes"]),
-            unknown="median std reduction_stderr reduction_low reduction_high".split(),
-        ),
+        "box_statistics.csv": _box_statistics([], batches["boxes"]),
         "turbo_failure.parquet": Columns(
             ["batch", "strike"], sampled=["omega", "seen", "correction"]
         ),
@@ -81,9 +76,16 @@ def columns_by_file(config: dict[str, Any]) -> dict[str, Columns]:
             ["rho", "strike", "estimator"],
             {
                 "parity": "parity_stderr",
+                "lost_mass": "lost_mass_stderr",
                 "mean_error": "sqrt(mean_error_stderr**2 + parity_stderr**2)",
             },
-            unknown=["parity_stderr", "mean_error_stderr", "median_error", "rmse"],
+            unknown=[
+                "parity_stderr",
+                "mean_error_stderr",
+                "median_error",
+                "rmse",
+                "lost_mass_stderr",
+            ],
         ),
         "efficiency.csv": Columns(
             ["rho", "estimator", "paths"],
@@ -96,19 +98,36 @@ def columns_by_file(config: dict[str, Any]) -> dict[str, Columns]:
         ),
         "grid_error.csv": Columns(
             ["scheme", "steps", "strike"],
-            {"error": "stderr", "implied_vol": "stderr / 100"},
-            unknown=["stderr"],
+            {"error": "stderr", "implied_vol": "stderr / 100", "limit": "limit_uncertainty / 100"},
+            unknown=["stderr", "noise", "limit_uncertainty"],
         ),
         "errata.csv": Columns(
             [],
-            {f"smile_{name}_{i}": "smile_stderr" for name in SCHEMES for i in _SMILE}
+            {f"smile_{name}_{i}": "smile_stderr" for name in READINGS for i in _SMILE}
             | _shares(
                 ["factors_negative", "factors_below_one", "prices_not_above_spot"], sweep["draws"]
             ),
             unknown=["smile_stderr", *(f"smile_volatility_{i}" for i in _SMILE)],
         ),
+        "sensitivity_boxes.csv": _box_statistics(["maturity", "rate"], "batches"),
+        "sensitivity.csv": Columns(
+            ["id", "setting"], unknown=["reproduced", "uncertainty", "brief", "verdict", "flips"]
+        ),
+        # Quoted to two digits, and some are counts of cells that the rounding of `auto` can move.
+        "findings.csv": Columns(
+            ["quantity"], unknown=["value"], rounding={"value": "abs(value) / 100"}
+        ),
         "claims.csv": Columns(["id"], unknown=["reproduced", "uncertainty", "verdict"]),
     }
+
+
+def _box_statistics(setting: list[str], batches: int | str) -> Columns:
+    return Columns(
+        [*setting, "case", "strike", "estimator"],
+        {"mean": f"std / sqrt({batches})", "reduction": "reduction_stderr"}
+        | _shares(["negative_share", "replaced_share"], batches),
+        unknown="median std reduction_stderr reduction_low reduction_high".split(),
+    )
 
 
 def _rounding_of_auto(batches: int) -> dict[str, str]:
@@ -124,6 +143,7 @@ def _rounding_of_auto(batches: int) -> dict[str, str]:
         "lowest": "sqrt(variance)",
         "relative_error": f"abs(variation) * (1 + relative_error) / sqrt({batches})",
         "reference": "reference_stderr",
+        "lost_mass": "sqrt(abs(lost_mass) / 1e4)",  # A share of some 10,000 paths.
     }
     one_batch = dict.fromkeys(["covered", "parity_covered"], f"1 / {batches}")
     return {name: f"{formula} / 20" for name, formula in stderr.items()} | one_batch

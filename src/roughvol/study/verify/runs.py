@@ -131,6 +131,8 @@ def _table(name: str, data: bytes) -> pd.DataFrame:
         return table.set_index("quantity")[["value"]].T
     if name == "claims.csv":
         table.loc[table["source"] == _TIMED_CLAIMS, ["reproduced", "verdict"]] = "timed"
+    if name == "findings.csv":
+        return table[~table["quantity"].str.startswith("timed_")]
     return table
 
 
