@@ -68,6 +68,11 @@ def numpy_price(paths: int) -> None:
         plain.sums(linear_map, Volatility.of(MODEL, grid), rng.standard_normal((2, STEPS, 64)))
 
 
+def all_chunks(paths: int) -> None:
+    for _ in rv.simulate_chunks(MODEL, 1.0, STEPS, paths, rng=1, threads=1):
+        pass
+
+
 def pfhedge_paths(paths: int) -> None:
     import torch
     from pfhedge.stochastic import generate_rough_bergomi
@@ -90,6 +95,7 @@ def throughput(rounds: int) -> None:
         ),
         "plain NumPy": (partial(numpy_price, 2048), 2048 * STEPS),
     }
+    jobs["simulate_chunks"] = partial(all_chunks, few), few * STEPS
     # A virtual machine may hand idle memory back to its host, and pay dearly to touch it again.
     # The first of these jobs shows that price, and leaves the memory warm for the next two.
     jobs["np.ones of the paths' size, cold memory"] = (
@@ -151,7 +157,9 @@ def processes(rounds: int) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=5, help="timed runs of each job")
+    parts = {part.__name__: part for part in (throughput, cholesky, processes)}
+    parser.add_argument("--only", choices=parts, nargs="+", default=parts)
     arguments = parser.parse_args()
     print(cpu_name())
-    for part in (throughput, cholesky, processes):
-        part(arguments.rounds)
+    for name in arguments.only:
+        parts[name](arguments.rounds)

@@ -137,7 +137,7 @@ def test_a_setting_flips_a_verdict_only_by_evidence(other, flipped):
 
 
 def test_a_verdict_that_holds_in_only_a_part_of_the_sweep_is_flagged():
-    sweep = pd.read_parquet(RESULTS / "sweep.parquet").query("draw < 40")
+    sweep = pd.read_parquet(RESULTS / "sweep.parquet").query("draw < 100")
     sweep["variance_factor"] = np.where(sweep["maturity"] < 0.5, 2.0, 0.5)
     boxes, sizes = (
         pd.read_csv(RESULTS / f"{name}.csv") for name in ("box_statistics", "sample_size")

@@ -240,7 +240,7 @@ def test_model_files(tmp_path):
     rv.save_model(model, path)
     assert rv.load_model(path) == model
     document = json.loads(path.read_text())
-    for change, message in (({"version": 2}, "version 2"), ({"rho": "x"}, "rho must be")):
+    for change, message in (({"version": 99}, "version 99"), ({"rho": "x"}, "rho must be")):
         path.write_text(json.dumps(document | change))
         with pytest.raises(ValueError, match=message):
             rv.load_model(path)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from roughvol.engine.generator import start
-from roughvol.engine.jit import kernel
+from roughvol.engine.jit import inline, kernel
 from roughvol.engine.kernels import Noise, convolve, fetch, step_stdev
 from roughvol.engine.recursion import Recursion
-from roughvol.engine.simd import LANES, at_least, at_most, fma, load, scratch, splat, store
+from roughvol.engine.simd import LANES, at_least, at_most, fma, load, scratch, store
 from roughvol.validation import Array
 
 # The rows of the output. With s_j = sqrt(v_j Δ) and c_j = min(s_j, cap_j), they are
@@ -31,6 +31,26 @@ class Guide(NamedTuple):
     slopes: Array
 
 
+@inline
+def _accumulate(guide: Guide, b: int, stdevs: Array, zs: Array, totals: Array) -> None:
+    """Add block b to the first five rows, in two passes whose sums stay in registers."""
+    first, count = guide.edges[b], guide.edges[b + 1] - guide.edges[b]
+    i, q, lead = load(totals, SUM_I), load(totals, SUM_Q), load(totals, LEAD_STDEV)
+    for j in range(count):
+        stdev = load(stdevs, j)
+        i, q = fma(stdev, load(zs, j), i), fma(stdev, stdev, q)
+        lead = fma(stdev, guide.lead[b], lead)
+    store(totals, SUM_I, i)
+    store(totals, SUM_Q, q)
+    store(totals, LEAD_STDEV, lead)
+    i, q = load(totals, CAPPED_I), load(totals, CAPPED_Q)
+    for j in range(count):
+        capped = at_most(load(stdevs, j), guide.caps[first + j])
+        i, q = fma(capped, load(zs, j), i), fma(capped, capped, q)
+    store(totals, CAPPED_I, i)
+    store(totals, CAPPED_Q, q)
+
+
 @kernel
 def fill_guided(
     noise: Noise,
@@ -49,7 +69,8 @@ def fill_guided(
     """
     tiles, rows, stride = len(noise.seeds) // LANES, out.shape[1], noise.sources
     edges, rank = guide.edges, len(recursion.decays)
-    block = scratch(2 * np.max(edges[1:] - edges[:-1]) + 2)
+    longest = np.max(edges[1:] - edges[:-1])
+    block, stdevs, zs = scratch(2 * longest + 2), scratch(longest), scratch(longest)
     for tile in range(tiles):
         state = start(noise.seeds, tile)
         memories, totals = scratch(len(legs) * rank), scratch(len(legs) * (rows + 1))
@@ -69,18 +90,12 @@ def fill_guided(
                 for j in range(count):
                     stdev = step_stdev(levels[first + j], slope, y)
                     z = fma(tilt, stdev, sign * (load(block, j * stride) + shift))
-                    capped = at_most(stdev, guide.caps[first + j])
-                    for row, left, right in (
-                        (base + SUM_I, stdev, z),
-                        (base + SUM_Q, stdev, stdev),
-                        (base + CAPPED_I, capped, z),
-                        (base + CAPPED_Q, capped, capped),
-                        (base + LEAD_STDEV, stdev, splat(guide.lead[b])),
-                    ):
-                        store(totals, row, fma(left, right, load(totals, row)))
+                    store(stdevs, j, stdev)
+                    store(zs, j, z)
                     remainder = sign * noise.scale * load(block, (j + 1) * stride - 1)
                     y = convolve(recursion, memory, z, remainder)
                 store(totals, base + rows, y)
+                _accumulate(guide, b, stdevs, zs, totals[base * LANES :])
 
                 gain = load(totals, base + CAPPED_I) - gain_before
                 for h in range(len(guide.centres)):

@@ -165,7 +165,7 @@ def fill_paths(
 def fill_sums(noise: Noise, recursion: Recursion, levels: Array, slope: float, out: Array) -> None:
     """I and Q into `out` of shape (2, legs, paths). A second leg is the antithetic path."""
     steps, legs, tiles = len(levels), out.shape[1], len(noise.seeds) // LANES
-    block, ys = scratch(2 * BLOCK), scratch(BLOCK + 1)
+    block, ys, stdevs = scratch(2 * BLOCK), scratch(BLOCK + 1), scratch(BLOCK)
     out[:] = 0.0
     for tile in range(tiles):
         state, memory = start(noise.seeds, tile), scratch(len(recursion.decays))
@@ -178,8 +178,10 @@ def fill_sums(noise: Noise, recursion: Recursion, levels: Array, slope: float, o
                 sign = 1.0 - 2 * leg
                 i_row, q_row = leg * tiles + tile, (legs + leg) * tiles + tile
                 i, q = splat(0.0), load(out, q_row)
+                for j in range(count):  # A pass of its own, which leaves it all registers.
+                    store(stdevs, j, step_stdev(levels[first + j], sign * slope, load(ys, j)))
                 for j in range(count):
-                    stdev = step_stdev(levels[first + j], sign * slope, load(ys, j))
+                    stdev = load(stdevs, j)
                     i = fma(stdev, load(block, j * noise.sources), i)
                     q = fma(stdev, stdev, q)
                 store(out, i_row, fma(sign, i, load(out, i_row)))
