@@ -1,8 +1,8 @@
 """The price in continuous time, and a bound on the bias that is left.
 
-The matched scheme runs on a grid and on one four times coarser, from the same Sobol points. Most of
-its bias falls as 1 / steps, so Richardson's extrapolation removes it. The bound is the size of that
-correction, plus an allowance for the part that falls too slowly for two grids to show.
+The matched scheme runs on a grid, and on one four times coarser from half of the same Sobol points.
+Most of its bias falls as 1 / steps, so Richardson's extrapolation removes it. The bound is the size
+of that correction, plus an allowance for the part that falls too slowly for two grids to show.
 """
 
 from dataclasses import dataclass, replace
@@ -65,7 +65,7 @@ class Limit:
     def _extrapolate(self, problem: Problem, fine: Estimate) -> Estimate:
         if self.model.eta == 0:  # Every grid is exact.
             return fine
-        coarse = auto(self.on_grid(problem, problem.steps // COARSER))
+        coarse = auto(self.on_grid(problem, problem.steps // COARSER), halved=True)
         # In the logarithm of the price, where the wings' bias is nearly linear. The contrast is
         # log(fine / coarse) to third order, and stays bounded where noise makes either one 0.
         total = np.maximum(fine.time_value + coarse.time_value, np.finfo(float).tiny)

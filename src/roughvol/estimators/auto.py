@@ -9,6 +9,7 @@ long as no path's weight turns negative. The combination is this project's own.
 
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -40,17 +41,24 @@ class _Totals(NamedTuple):
     lost: Array  # (scramblings, regressors, 1): as `cross`, for w M on the exploded paths.
 
 
-def auto(problem: Problem) -> Estimate:
-    """Price out of the money, where the payoff is smallest, and let parity give the rest."""
+def auto(problem: Problem, halved: bool = False) -> Estimate:
+    """Price out of the money, where the payoff is smallest, and let parity give the rest.
+
+    `halved` takes only the first half of each scrambling's points, unless that leaves few.
+    """
     pairs = max(2, (problem.paths + 1) // 2)
     scramblings = max(min(SCRAMBLINGS, pairs), -(-pairs // MAX_POINTS))
+    if halved and pairs >= 32 * scramblings:
+        pairs //= 2
     require_memory(
         4 * scramblings * (CONTROLS + 1) * (CONTROLS + 1 + len(problem.strikes)),
         f"The sums of paths={problem.paths:,} for {len(problem.strikes):,} strikes",
         "Use fewer paths or strikes",
     )
     edges = np.arange(scramblings + 1) * pairs // scramblings
-    tasks = parallel.spans(scramblings, max(1, MAX_POINTS * scramblings // pairs))
+    # Short paths go in larger tasks, or the threads would mostly queue for the interpreter.
+    per_task = MAX_POINTS * min(max(1024 // (problem.steps + 4 * len(problem.strikes)), 1), 4)
+    tasks = parallel.spans(scramblings, max(1, per_task * scramblings // pairs))
     with blas.single_threaded():
         parts = parallel.run(partial(_reduce, Mixture.of(problem), edges), tasks, problem.threads)
         totals = _Totals(*map(np.concatenate, zip(*parts, strict=True)))
@@ -109,19 +117,27 @@ def _reduce(mixture: Mixture, edges: np.ndarray, scramblings: slice) -> _Totals:
     values = (first + second) / 2
     regressors = np.vstack([np.ones(values.shape[1]), draw.controls])
     starts = edges - edges[0]
-    spans = list(map(slice, starts[:-1], starts[1:]))
     exploded = draw.log_m > _EXPLODED
-    lost = np.zeros((len(spans), len(regressors)))
+    lost = np.zeros((len(starts) - 1, len(regressors)))
     if exploded.any():
         mass = np.mean(draw.weighted_m * exploded, axis=0)
         lost = np.add.reduceat(regressors * mass, starts[:-1], axis=1).T
     return _Totals(
-        np.array([regressors[:, span] @ regressors[:, span].T for span in spans]),
-        np.array([regressors[:, span] @ values[:, span].T for span in spans]),
+        _products(regressors, regressors, starts),
+        _products(regressors, values, starts),
         np.add.reduceat(values**2, starts[:-1], axis=1).T,
         np.add.reduceat(1.0 * exploded[1], starts[:-1]),
         lost[..., None],
     )
+
+
+def _products(left: Array, right: Array, starts: np.ndarray) -> Array:
+    """left · rightᵀ over each scrambling's pairs."""
+    if np.ptp(np.diff(starts)):
+        return np.array([left[:, a:b] @ right[:, a:b].T for a, b in pairwise(starts)])
+    # In one call, because threads queue for the interpreter after each.
+    left, right = (x.reshape(len(x), len(starts) - 1, -1).swapaxes(0, 1) for x in (left, right))
+    return left @ right.swapaxes(1, 2)
 
 
 def _leverage(grams: Array) -> Array:
