@@ -1,4 +1,4 @@
-"""The real workflow on a tiny config, in a copy of the project whose path has a space."""
+"""The command, and the real workflow on a tiny config in a copy whose path has a space."""
 
 import os
 import re
@@ -8,6 +8,8 @@ import sys
 from pathlib import Path
 
 import pytest
+
+from roughvol.cli.main import main
 
 ROOT = Path(__file__).parents[1]
 TINY = """
@@ -73,3 +75,14 @@ class Project:
 @pytest.fixture
 def project(tmp_path):
     return Project(tmp_path / "my project")
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, status=0):
+        assert main(list(map(str, arguments))) == status, capsys.readouterr().err
+        return capsys.readouterr()
+
+    return run

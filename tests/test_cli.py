@@ -17,17 +17,6 @@ FLAGS = "--v0 0.055 --eta 1.9 --rho -0.9 --hurst 0.07 --spot 100 --seed 1".split
 MODEL = rv.Model(0.055, 1.9, -0.9, 0.07, spot=100)
 
 
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments, status=0):
-        assert main(list(map(str, arguments))) == status, capsys.readouterr().err
-        return capsys.readouterr()
-
-    return run
-
-
 @pytest.mark.parametrize("command", COMMANDS)
 def test_help_has_examples(command, capsys):
     with pytest.raises(SystemExit, match="0"):

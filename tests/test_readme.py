@@ -1,4 +1,4 @@
-"""The README's Python examples run, and print what it says. Its findings are those of results/."""
+"""The docs' Python examples print what they say. The README's findings are those of results/."""
 
 import doctest
 from pathlib import Path
@@ -12,8 +12,10 @@ ROOT = Path(__file__).parents[1]
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 
 
-def test_the_examples_in_the_readme():
-    examples = doctest.DocTestParser().get_doctest(README.replace("```", ""), {}, "README", None, 0)
+@pytest.mark.parametrize("page", ["README.md", "docs/beyond-european.md"])
+def test_the_examples(page):
+    text = (ROOT / page).read_text(encoding="utf-8").replace("```", "")
+    examples = doctest.DocTestParser().get_doctest(text, {}, page, None, 0)
     result = doctest.DocTestRunner().run(examples)
     assert result.attempted > 0
     assert result.failed == 0

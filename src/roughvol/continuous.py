@@ -10,20 +10,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roughvol import black, curves
-from roughvol.engine.matched import matched_dynamics
+from roughvol.engine.matched import matched_dynamics, tuning
 from roughvol.estimators.auto import auto, beside, remove_arbitrage
 from roughvol.estimators.base import Estimate, Estimator, Problem
 from roughvol.grid import time_grid
 from roughvol.model import Model
-from roughvol.schemes.matched import match
 from roughvol.validation import Array
 
 COARSER = 4
+RICHARDSON = np.array([COARSER, -1]) / (COARSER - 1)  # The weights of the fine grid and the coarse.
 # The slow bias, as a share of the implied volatility, is at most rho² · excess · (a + b d²). Here d
 # counts standard deviations into the smile's thin wing. Both numbers are empirical.
-_SLOW_EVERYWHERE, _SLOW_IN_THE_WING = 0.03, 0.05
+SLOW_EVERYWHERE, _SLOW_IN_THE_WING = 0.03, 0.05
 # What benchmarks/error_bars.py checks. Beyond it, a price gets the status "unchecked-grid".
 _HURSTS, _MOST_SPREAD, _MOST_VARIANCE, _MOST_IN_ONE_STEP = (0.01, 0.5), 4.0, 5.0, 0.1
+_MOST_IN_A_COARSE_STEP = 0.75  # Of the kernel's integral.
+_WILD_HURST, _WILD_SPREAD = 0.15, 15.0  # From that H up, one part of a mixture may go that far.
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Limit:
         own = self.estimator(replace(problem, signs=signs))
         doubts = {
             "local-martingale": problem.may_lose_mass,
-            "unchecked-grid": self._unchecked(problem),
+            "unchecked-grid": limit.doubts["unchecked-grid"],
         }
         return replace(
             limit,
@@ -59,13 +61,19 @@ class Limit:
 
     def on_grid(self, problem: Problem, steps: int) -> Problem:
         """The same task and random streams, on another grid."""
-        sampler, volatility, rho = matched_dynamics(self.model, time_grid(self.maturity, steps))
-        return replace(problem, sampler=sampler, volatility=volatility, rho=rho)
+        grid = time_grid(self.maturity, steps)
+        return replace(problem, **matched_dynamics(self.model, grid)._asdict())
 
     def _extrapolate(self, problem: Problem, fine: Estimate) -> Estimate:
-        if self.model.eta == 0:  # Every grid is exact.
-            return fine
         coarse = auto(self.on_grid(problem, problem.steps // COARSER), halved=True)
+        return self.combine(problem, fine, coarse)
+
+    def combine(self, problem: Problem, fine: Estimate, coarse: Estimate) -> Estimate:
+        """The limit, from `auto` on both grids."""
+        beyond = np.full(len(problem.strikes), unchecked(self.model, self.maturity, problem.steps))
+        fine = replace(fine, doubts=fine.doubts | {"unchecked-grid": beyond})
+        if self.model.largest_eta == 0:  # Every grid is exact.
+            return fine
         # In the logarithm of the price, where the wings' bias is nearly linear. The contrast is
         # log(fine / coarse) to third order, and stays bounded where noise makes either one 0.
         total = np.maximum(fine.time_value + coarse.time_value, np.finfo(float).tiny)
@@ -83,31 +91,47 @@ class Limit:
             fine,
             time_value=value,
             stderr=np.hypot(np.linalg.norm(deviations, axis=0), problem.rounding(value)),
-            doubts=fine.doubts | doubts | {"unchecked-grid": self._unchecked(problem)},
+            doubts=fine.doubts | doubts,
             deviations=deviations,
-            grid_error=np.abs(value - fine.time_value) + self._slow_bias(problem, value),
+            grid_error=fast_bias(self.model, value - fine.time_value)
+            + self.slow_bias(problem, value),
             grid_noise=np.linalg.norm(deviations - fine.deviations, axis=0),
             lost_mass=np.clip(lost, 0, value + problem.intrinsic),
             lost_mass_stderr=lost_stderr / (COARSER - 1),
         )
 
-    def _slow_bias(self, problem: Problem, time_value: Array) -> Array:
+    def slow_bias(self, problem: Problem, time_value: Array) -> Array:
         model, strikes = self.model, problem.strikes
-        excess = abs(match(model.hurst, model.spread(self.maturity), problem.steps).excess)
+        excess = abs(tuning(model, self.maturity, problem.steps).excess)
         stdev = black.implied_vol(time_value, 1.0, strikes, 1.0, "otm").vol
         known = stdev > 0
         stdev = np.where(known, stdev, 1.0)
         wing = np.maximum(-np.sign(model.rho) * np.log(strikes) / stdev, 0)
-        share = model.rho**2 * excess * (_SLOW_EVERYWHERE + _SLOW_IN_THE_WING * wing**2)
+        share = model.rho**2 * excess * (SLOW_EVERYWHERE + _SLOW_IN_THE_WING * wing**2)
         return np.where(known, share * stdev * black.black_vega(1.0, strikes, 1.0, stdev), 0)
 
-    def _unchecked(self, problem: Problem) -> np.ndarray:
-        model, grid = self.model, time_grid(self.maturity, problem.steps)
-        variances = curves.on_grid(model.v0, grid)[:-1] * grid[1]
-        checked = model.eta == 0 or (
-            _HURSTS[0] <= model.hurst <= _HURSTS[1]
-            and model.spread(self.maturity) <= _MOST_SPREAD
-            and variances.sum() <= _MOST_VARIANCE
-            and variances.max() <= _MOST_IN_ONE_STEP * variances.sum()
-        )
-        return np.full(len(problem.strikes), not checked)
+
+def fast_bias(model: Model, correction: Array) -> Array:
+    """The bound that goes with Richardson's correction. A mixture converges more slowly."""
+    return len(model.parts) * np.abs(correction)
+
+
+def unchecked(model: Model, maturity: float, steps: int) -> bool:
+    """Whether the model lies outside the range in which `grid_error` was checked."""
+    if model.largest_eta == 0:
+        return False
+    grid = time_grid(maturity, steps)
+    variances = curves.on_grid(model.v0, grid)[:-1] * grid[1]
+    *tamer, wilder = sorted(part.spread(maturity) for _, part in model.parts)
+    kernel = model.volterra_kernel.on_grid(maturity, steps)
+    lags = np.arange(0.5, steps, dtype=float)
+    memory = kernel.value(model.hurst, lags, steps - lags)
+    return not (
+        _HURSTS[0] <= model.hurst <= _HURSTS[1]
+        and max(tamer, default=wilder) <= _MOST_SPREAD
+        and wilder <= (_WILD_SPREAD if model.hurst >= _WILD_HURST else _MOST_SPREAD)
+        and variances.sum() <= _MOST_VARIANCE
+        and variances.max() <= _MOST_IN_ONE_STEP * variances.sum()
+        and memory.min() >= 0
+        and memory[:COARSER].sum() <= _MOST_IN_A_COARSE_STEP * memory.sum()
+    )

@@ -50,18 +50,25 @@ class PiecewiseConstant:
 Curve: TypeAlias = float | PiecewiseConstant | Callable[[Any], Any]
 
 
+def call(name: str, function: Callable[[Any], Any], times: Array) -> Array:
+    """A user's function at each of `times`. It may take an array, or one time only."""
+    try:
+        values = np.asarray(function(times.copy()), dtype=float)
+    except (TypeError, ValueError):
+        values = np.array([function(float(t)) for t in times.flat], float).reshape(times.shape)
+    if values.shape not in ((), times.shape):
+        raise ValueError(
+            f"{name} must return one value for each time, got the shape {values.shape}"
+        )
+    return np.broadcast_to(values, times.shape).copy()
+
+
 def evaluate(curve: Curve, t: ArrayLike) -> Array:
-    """The curve at the times `t`. A callable may take an array, or one time only."""
+    """The curve at the times `t`."""
     times = np.asarray(t, dtype=float)
     if not callable(curve):
         return np.full(times.shape, curve)
-    try:
-        values = np.asarray(curve(times.copy()), dtype=float)
-    except (TypeError, ValueError):
-        values = np.array([curve(float(time)) for time in times.flat], float).reshape(times.shape)
-    if values.shape not in ((), times.shape):
-        raise ValueError(f"v0 must return one value for each time, got the shape {values.shape}")
-    values = np.broadcast_to(values, times.shape).copy()
+    values = call("v0", curve, times)
     bad = np.flatnonzero(~(np.isfinite(values) & (values > 0)))
     if bad.size:
         raise ValueError(

@@ -6,7 +6,7 @@ from typing import Any
 from roughvol.grid import time_grid
 from roughvol.limits import MAX_STEPS
 from roughvol.model import Model
-from roughvol.schemes import pricing_scheme
+from roughvol.schemes import default_scheme, pricing_scheme
 from roughvol.schemes.base import Scheme
 from roughvol.schemes.matched import MATCHED
 from roughvol.validation import Array, count, real
@@ -40,21 +40,24 @@ class Method:
         return self.steps is None and self.scheme is None
 
     @property
-    def on_grid(self) -> str | Scheme:
-        """The scheme that runs."""
-        if self.scheme is None:
-            return MATCHED if self.continuous else "hybrid"
-        return self.scheme
-
-    @property
     def matched(self) -> bool:
-        return self.on_grid == MATCHED
+        return self.continuous or self.scheme == MATCHED
 
     @property
     def name(self) -> str:
-        if self.continuous:
-            return "continuous"
-        return self.on_grid if isinstance(self.on_grid, str) else self.on_grid.name
+        if self.scheme is None:
+            return "continuous" if self.continuous else "hybrid"
+        return self.scheme if isinstance(self.scheme, str) else self.scheme.name
+
+    def name_for(self, model: Model) -> str:
+        """As `name`, for a model whose kernel may need another scheme than "hybrid"."""
+        return self.name if self.continuous else Method(scheme=self.scheme_for(model)).name
+
+    def scheme_for(self, model: Model) -> str | Scheme:
+        """The scheme that runs."""
+        if self.scheme is None:
+            return MATCHED if self.continuous else default_scheme(model.volterra_kernel)
+        return self.scheme
 
     def grid(self, model: Model, maturity: float) -> Array:
         if self.steps is None and self.matched:
@@ -64,5 +67,7 @@ class Method:
 
 def matched_steps(model: Model, maturity: float) -> int:
     """The matched scheme's steps. Its bias follows eta T^H, and is largest near rho = ±1."""
-    hardness = model.spread(maturity) * (2 if abs(model.rho) > 0.9 else 1)
+    # A kernel that forgets is as hard on each step as one that does not.
+    spread = max(model.spread(maturity), model.spread(maturity / 64) * 64**model.hurst)
+    hardness = round(spread, 9) * (2 if abs(model.rho) > 0.9 else 1)
     return 64 if hardness <= 1.25 else 128 if hardness <= 2.1 else 256

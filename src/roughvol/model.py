@@ -1,12 +1,14 @@
 """The αRFSV model, and the closed forms for its moments."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import binom
 
 from roughvol import curves
+from roughvol.kernels import Kernel, KernelLike, as_kernel
 from roughvol.validation import Array, real
 
 
@@ -23,6 +25,11 @@ class Model:
     is H, and `alpha` lies in [0, 1]. `spot` is the price at time 0. Times are in years, and `rate`
     and `dividend` compound continuously. Source: Matas and Pospíšil, arXiv:2108.01999, section 2.
 
+    `kernel` changes Y: `GammaKernel(decay)` or a function of the lag multiplies the power kernel,
+    and `MolchanGolosov()` makes Y fractional Brownian motion. Var Y_t then replaces t^(2H).
+    With a `weight` below 1 the variance is a mixture on the same Y (Bergomi, 2008): `weight` times
+    the v above, plus 1 - `weight` times that with `eta2` for `eta`.
+
     >>> Model(v0=0.04, eta=1.9, rho=-0.9, hurst=0.07, spot=100).forward(1.0)
     100.0
     """
@@ -35,8 +42,12 @@ class Model:
     spot: float = 1.0
     rate: float = 0.0
     dividend: float = 0.0
+    kernel: KernelLike = None
+    eta2: float = 0.0
+    weight: float = 1.0
 
     def __post_init__(self) -> None:
+        as_kernel(self.kernel)
         checked = {
             "v0": self.v0 if callable(self.v0) else real("v0", self.v0, 0),
             "eta": real("eta", self.eta, 0, ends="[)"),
@@ -46,6 +57,8 @@ class Model:
             "spot": real("spot", self.spot, 0),
             "rate": real("rate", self.rate),
             "dividend": real("dividend", self.dividend),
+            "eta2": real("eta2", self.eta2, 0, ends="[)"),
+            "weight": real("weight", self.weight, 0, 1, "[]"),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
@@ -58,34 +71,75 @@ class Model:
         """The value today of 1 paid at `maturity`."""
         return 1 / _growth("rate", self.rate, maturity)
 
+    @property
+    def volterra_kernel(self) -> Kernel:
+        return as_kernel(self.kernel)
+
+    @property
+    def parts(self) -> "list[tuple[float, Model]]":
+        """The variance as a weighted sum of those of one or two models that mix nothing."""
+        if self.weight == 1:
+            return [(1.0, self)]
+        both = (self.weight, self.eta), (1 - self.weight, self.eta2)
+        return [(share, replace(self, eta=eta, weight=1.0)) for share, eta in both if share]
+
+    @property
+    def largest_eta(self) -> float:
+        return max(part.eta for _, part in self.parts)
+
+    def y_variance(self, t: Array) -> Array:
+        """Var Y_t."""
+        return self.volterra_kernel.variance(self.hurst, t)
+
     def log_median_variance(self, grid: Array) -> Array:
-        """log v - eta Y at each time of `grid`."""
-        compensator = self.alpha * self.eta**2 * grid ** (2 * self.hurst) / 2
+        """log v - eta Y at each time of `grid`, for one of the `parts`."""
+        compensator = self.alpha * self.eta**2 * self.y_variance(grid) / 2
         return np.log(curves.on_grid(self.v0, grid)) - compensator
 
     def log_mean_variance(self, grid: Array) -> Array:
-        """The logarithm of the mean of E[v_t] over each step of `grid`."""
+        """The logarithm of the mean of E[v_t] over each step of `grid`, for one of the `parts`."""
         times, weights, owner = curves.step_rule(self.v0, grid)
-        growth = (1 - self.alpha) * self.eta**2 / 2
-        # Each step is scaled by its end, because E[v_t] itself can overflow.
-        at_end = growth * grid[1:] ** (2 * self.hurst)
-        scaled = np.exp(growth * times ** (2 * self.hurst) - at_end[owner])
-        means = np.bincount(owner, weights * curves.evaluate(self.v0, times) * scaled)
-        return at_end + np.log(np.maximum(means, np.finfo(float).tiny))
+        weighted, at_end = weights * curves.evaluate(self.v0, times), np.zeros(len(grid) - 1)
+        if growth := (1 - self.alpha) * self.eta**2 / 2:
+            # Each step is scaled by its end, because E[v_t] itself can overflow.
+            at_end = growth * self.y_variance(grid[1:])
+            weighted *= np.exp(growth * self.y_variance(times) - at_end[owner])
+        return at_end + np.log(np.maximum(np.bincount(owner, weighted), np.finfo(float).tiny))
 
     def spread(self, maturity: float) -> float:
-        """eta T^H, the standard deviation of log v at `maturity`."""
-        return float(self.eta * maturity**self.hurst)
+        """The standard deviation of log v at `maturity`, for the larger eta: eta T^H by default."""
+        return float(self.largest_eta * np.sqrt(self.y_variance(np.array([maturity])))[0])
 
     def variance_moment(self, t: ArrayLike, q: float = 1.0) -> Array:
-        """E[v_t^q] = v0(t)^q exp(eta² q (q - alpha) t^(2H) / 2)."""
-        q = real("q", q)
-        spread = self.eta**2 * volterra_moment(self.hurst, t, 2)
+        """E[v_t^q] = v0(t)^q exp(eta² q (q - alpha) Var Y_t / 2), if nothing is mixed.
+
+        A mixture's is a binomial sum for a whole `q` from 0 up, and a quadrature otherwise.
+        """
+        q, variance = real("q", q), volterra_moment(self.hurst, t, 2, self.kernel)
+        if len(self.parts) == 2:
+            return curves.evaluate(self.v0, t) ** q * self._mixed_moment(variance, q)
+        spread = self.largest_eta**2 * variance
         return curves.evaluate(self.v0, t) ** q * np.exp(q * (q - self.alpha) * spread / 2)
 
+    def _mixed_moment(self, variance: Array, q: float) -> Array:
+        etas = np.array([self.eta, self.eta2])
+        variance = np.asarray(variance)[..., None]
+        shares = np.log([self.weight, 1 - self.weight]) - self.alpha * etas**2 * variance / 2
+        if q >= 0 and q.is_integer():
+            powers = np.array([np.arange(q + 1), q - np.arange(q + 1)])
+            terms = np.exp(shares @ powers + (etas @ powers) ** 2 * variance / 2)
+            return terms @ binom(q, powers[0])
+        widest = etas.max() * np.sqrt(variance.max())
+        step = 0.25 / (1 + widest)
+        x = np.arange(-10 - abs(q) * widest, 10 + abs(q) * widest, step)
+        logs = (shares[..., i, None] + etas[i] * np.sqrt(variance) * x for i in (0, 1))
+        return np.exp(q * np.logaddexp(*logs) - x**2 / 2).sum(axis=-1) * step / np.sqrt(2 * np.pi)
 
-def volterra_moment(hurst: float, t: ArrayLike, q: float) -> Array:
-    """E|Y_t|^q = 2^(q/2) Γ((q + 1)/2) t^(qH) / sqrt(π), for times `t` and a power `q` from 0 up.
+
+def volterra_moment(hurst: float, t: ArrayLike, q: float, kernel: KernelLike = None) -> Array:
+    """E|Y_t|^q = (2 Var Y_t)^(q/2) Γ((q + 1)/2) / sqrt(π), for times `t` and a power `q` from 0 up.
+
+    `kernel` is as in `Model`. By default Var Y_t is t^(2H).
 
     >>> round(float(volterra_moment(0.1, 1.0, 4)), 12)
     3.0
@@ -94,7 +148,8 @@ def volterra_moment(hurst: float, t: ArrayLike, q: float) -> Array:
     times = np.asarray(t, dtype=float)
     if not np.all(np.isfinite(times) & (times >= 0)):
         raise ValueError(f"t must be in [0, inf), got {t!r}")
-    return 2 ** (q / 2) * math.gamma((q + 1) / 2) / math.sqrt(math.pi) * times ** (q * hurst)
+    variance = as_kernel(kernel).variance(hurst, times)
+    return 2 ** (q / 2) * math.gamma((q + 1) / 2) / math.sqrt(math.pi) * variance ** (q / 2)
 
 
 def checked(model: object) -> Model:

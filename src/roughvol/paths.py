@@ -10,9 +10,10 @@ from roughvol.engine.model_paths import Euler, fill_model
 from roughvol.engine.sampler import Sampler, get_sampler
 from roughvol.engine.streams import Rng, Streams, padded
 from roughvol.grid import time_grid
+from roughvol.kernels import KernelLike, as_kernel
 from roughvol.limits import require_memory
 from roughvol.model import Model, checked
-from roughvol.schemes import get_scheme
+from roughvol.schemes import default_scheme, get_scheme
 from roughvol.schemes.base import Scheme
 from roughvol.validation import Array, count, flag, real
 
@@ -42,10 +43,11 @@ def volterra(
     steps: int | None = None,
     paths: int = DEFAULT_PATHS,
     *,
-    scheme: str | Scheme = "hybrid",
+    scheme: str | Scheme | None = None,
     antithetic: bool = False,
     rng: Rng = None,
     threads: int | None = None,
+    kernel: KernelLike = None,
 ) -> VolterraPaths:
     """Simulate Y_t = sqrt(2H) ∫_0^t (t - s)^(H - 1/2) dW_s, with the increments of W.
 
@@ -55,13 +57,14 @@ def volterra(
     maturity, steps, paths, scheme, antithetic, rng, threads : as in `simulate`
         That is a time in years, the grid's steps, the number of paths, a scheme's name, whether to
         mirror each path, a seed, and the number of threads.
+    kernel : another kernel than that above, as in `Model`
 
     Examples
     --------
     >>> volterra(0.07, maturity=1.0, steps=252, paths=10, rng=1).y.shape
     (10, 253)
     """
-    source = _Source(hurst, maturity, steps, paths, scheme, antithetic, rng, threads)
+    source = _Source(hurst, kernel, maturity, steps, paths, scheme, antithetic, rng, threads)
     return source.volterra(slice(0, source.paths))
 
 
@@ -71,7 +74,7 @@ def simulate(
     steps: int | None = None,
     paths: int = DEFAULT_PATHS,
     *,
-    scheme: str | Scheme = "hybrid",
+    scheme: str | Scheme | None = None,
     antithetic: bool = False,
     rng: Rng = None,
     threads: int | None = None,
@@ -85,6 +88,7 @@ def simulate(
     steps : equal steps on [0, maturity]; by default 1008 a year, and at least 256
     paths : paths, both of an antithetic pair counted
     scheme : "hybrid", "cholesky", "rdonsker" or a `Hybrid`
+        By default "hybrid", or "cholesky" for `MolchanGolosov`.
     antithetic : whether each odd row mirrors the row before it
     rng : None, an int, a SeedSequence or a Generator
     threads : by default all cores. The numbers do not depend on it.
@@ -95,7 +99,8 @@ def simulate(
     >>> simulate(model, maturity=1.0, steps=252, paths=2, rng=1).spot[:, 0]
     array([100., 100.])
     """
-    source = _Source(checked(model).hurst, maturity, steps, paths, scheme, antithetic, rng, threads)
+    hurst, kernel = checked(model).hurst, model.kernel
+    source = _Source(hurst, kernel, maturity, steps, paths, scheme, antithetic, rng, threads)
     return source.model(model, slice(0, source.paths))
 
 
@@ -106,7 +111,7 @@ def simulate_chunks(
     paths: int = DEFAULT_PATHS,
     *,
     chunk: int | None = None,
-    scheme: str | Scheme = "hybrid",
+    scheme: str | Scheme | None = None,
     antithetic: bool = False,
     rng: Rng = None,
     threads: int | None = None,
@@ -121,11 +126,13 @@ def simulate_chunks(
     paths : paths, both of an antithetic pair counted
     chunk : paths at a time; by default so many that an array takes 16 MB. It changes no number.
     scheme : "hybrid", "cholesky", "rdonsker" or a `Hybrid`
+        By default "hybrid", or "cholesky" for `MolchanGolosov`.
     antithetic : whether each odd row mirrors the row before it
     rng : None, an int, a SeedSequence or a Generator
     threads : by default all cores. The numbers do not depend on it.
     """
-    source = _Source(checked(model).hurst, maturity, steps, paths, scheme, antithetic, rng, threads)
+    hurst, kernel = checked(model).hurst, model.kernel
+    source = _Source(hurst, kernel, maturity, steps, paths, scheme, antithetic, rng, threads)
     size = 2 * (2**20 // len(source.grid) + 1) if chunk is None else source.whole("chunk", chunk)
     return (source.model(model, rows) for rows in parallel.spans(source.paths, size))
 
@@ -136,10 +143,11 @@ class _Source:
     def __init__(
         self,
         hurst: float,
+        kernel: KernelLike,
         maturity: float,
         steps: int | None,
         paths: int,
-        scheme: str | Scheme,
+        scheme: str | Scheme | None,
         antithetic: bool,
         rng: Rng,
         threads: int | None,
@@ -148,7 +156,8 @@ class _Source:
         self.grid = time_grid(maturity, steps)
         self.legs = 2 if flag("antithetic", antithetic) else 1
         self.paths = self.whole("paths", paths)
-        self.scheme = get_scheme(scheme)
+        self.kernel = as_kernel(kernel).on_grid(float(self.grid[-1]), len(self.grid) - 1)
+        self.scheme = get_scheme(default_scheme(self.kernel) if scheme is None else scheme)
         self.threads = parallel.thread_count(threads)
         self.streams = Streams.from_rng(rng)
 
@@ -190,7 +199,7 @@ class _Source:
         if not all(parallel.run(work, spans, self.threads)):
             raise ValueError(
                 f"the variance or the price overflows by maturity={self.grid[-1]:g} with "
-                f"eta={model.eta:g}, rate={model.rate:g} and dividend={model.dividend:g}"
+                f"eta={model.largest_eta:g}, rate={model.rate:g} and dividend={model.dividend:g}"
             )
         return ModelPaths(self.grid, *arrays)
 
@@ -202,7 +211,7 @@ class _Source:
             f"paths={size:,} of steps={steps:,}",
             "Use simulate_chunks, or price, which keeps no paths",
         )
-        return get_sampler(self.scheme, self.hurst, steps)
+        return get_sampler(self.scheme, self.hurst, steps, self.kernel)
 
     def _samples(self, rows: slice, span: slice) -> slice:
         """The numbers of the streams behind a span of the samples in `rows`."""

@@ -10,8 +10,7 @@ from scipy.special import ndtri
 
 from roughvol import black
 from roughvol.continuous import Limit
-from roughvol.engine.matched import matched_dynamics
-from roughvol.engine.sampler import Volatility, get_sampler
+from roughvol.engine.dynamics import dynamics
 from roughvol.engine.streams import Rng, Streams
 from roughvol.estimators import ESTIMATORS
 from roughvol.estimators.auto import with_lost_mass
@@ -19,7 +18,6 @@ from roughvol.estimators.base import Estimate, Problem
 from roughvol.method import Method
 from roughvol.model import Model, checked
 from roughvol.parallel import thread_count
-from roughvol.schemes import pricing_scheme
 from roughvol.schemes.base import Scheme
 from roughvol.tolerance import refine_both, refine_sample
 from roughvol.validation import Array, choice, count, flag, one_kind_each, positive_vector, real
@@ -96,7 +94,7 @@ def price(
     steps : equal steps on [0, maturity]
         If only `scheme` is named, 1008 a year and at least 256; for "matched", 64 to 256.
     scheme : "hybrid", "cholesky", "rdonsker", "matched" or a `Hybrid`
-        If only `steps` is named, "hybrid".
+        If only `steps` is named, "hybrid", or "cholesky" for `MolchanGolosov`.
     paths : paths, both of an antithetic pair counted
         By default 65,536. `auto` works in pairs, and rounds an odd number up.
     estimator : "auto", "standard", "conditional", "turbo" or "modified-turbo"
@@ -130,7 +128,8 @@ def price(
     strikes = positive_vector("strikes", strikes)
     method = Method(steps, scheme)
     grid = method.grid(checked(model), maturity)
-    problem = pose(model, strikes, grid, kind, method.on_grid, paths, antithetic, rng, threads)
+    scheme = method.scheme_for(model)
+    problem = pose(model, strikes, grid, kind, scheme, paths, antithetic, rng, threads)
     maturity, used_steps = float(grid[-1]), problem.steps
     unit = model.forward(maturity) * model.discount(maturity)
     quantile, max_paths = ndtri((1 + confidence) / 2), max_paths // 2 * 2
@@ -149,7 +148,14 @@ def price(
             estimate = refine_sample(estimate_with, problem, tolerance / unit / quantile, max_paths)
         if estimator != "auto":
             estimate = with_lost_mass(replace(problem, paths=estimate.paths), estimate)
+    return in_money(model, strikes, maturity, problem, estimate, used_steps)
 
+
+def in_money(
+    model: Model, strikes: Array, maturity: float, problem: Problem, estimate: Estimate, steps: int
+) -> Prices:
+    """Turn an estimator's result into prices, volatilities and statuses."""
+    unit = model.forward(maturity) * model.discount(maturity)
     # The time value is the out-of-the-money price, which gives the volatility most precisely.
     vol, vol_status = black.implied_vol(estimate.time_value, 1.0, problem.strikes, maturity, "otm")
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
@@ -168,7 +174,7 @@ def price(
         implied_vol_stderr=vol_stderr,
         status=_status(estimate, vol_status),
         paths=estimate.paths,
-        steps=used_steps,
+        steps=steps,
         grid_error=units * estimate.grid_error,
         lost_mass=units * estimate.lost_mass,
         implied_vol_grid_error=vol_grid_error,
@@ -190,12 +196,8 @@ def pose(
     """State a pricing task in an estimator's terms."""
     forward = checked(model).forward(grid[-1])
     signs = black.payoff_signs(one_kind_each(kind, len(strikes)), forward, strikes)
-    threads, streams, scheme = thread_count(threads), Streams.from_rng(rng), pricing_scheme(scheme)
-    if isinstance(scheme, Scheme):
-        volatility, rho = Volatility.of(model, grid), model.rho
-        sampler = get_sampler(scheme, model.hurst, len(grid) - 1)
-    else:
-        sampler, volatility, rho = matched_dynamics(model, grid)
+    threads, streams = thread_count(threads), Streams.from_rng(rng)
+    sampler, volatility, rho = dynamics(model, grid, scheme)
     return Problem(
         signs=signs,
         threads=threads,

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from roughvol import sensitivities
 from roughvol.forwards import ForwardCurve
 from roughvol.model import Model, checked
 from roughvol.pricing import price
-from roughvol.validation import one_kind_each, positive_vector
+from roughvol.validation import flag, one_kind_each, positive_vector
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,6 +45,7 @@ def price_options(
     *,
     forwards: ForwardCurve | None = None,
     progress: Callable[[int], object] | None = None,
+    greeks: bool = False,
     **options: Any,
 ) -> "pd.DataFrame":
     """Price the options (strikes[i], maturities[i]): one row for each, in the order given.
@@ -53,7 +55,8 @@ def price_options(
     `Prices`, and `options` go to `price`. With an int as `rng`, a maturity's prices do not depend
     on the other maturities. `forwards` replaces the model's rate and dividend. `progress` is
     called with the number of options just priced. The result has the index of the first argument
-    that is a pandas Series, so that its columns can be assigned back.
+    that is a pandas Series, so that its columns can be assigned back. With `greeks`, the columns
+    and the `options` are those of the function `greeks`.
     """
     import pandas as pd  # Slow to import, and `import roughvol` does not need it.
 
@@ -69,8 +72,11 @@ def price_options(
     for maturity in np.unique(maturities).tolist():
         rows = np.flatnonzero(maturities == maturity)
         local = model if forwards is None else forwards.apply(model, maturity)
-        prices = price(local, strikes[rows], maturity, kinds[rows], **options)
-        parts.append(prices.to_frame().set_axis(rows))
+        terms = local, strikes[rows], maturity, kinds[rows]
+        if flag("greeks", greeks):
+            parts.append(sensitivities.greeks(*terms, **options).set_axis(rows))
+        else:
+            parts.append(price(*terms, **options).to_frame().set_axis(rows))
         if progress:
             progress(len(rows))
     table = pd.concat(parts).sort_index().reset_index(drop=True)

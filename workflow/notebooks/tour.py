@@ -71,3 +71,31 @@ calls = {
     for name in ("standard", "conditional", "turbo", "auto")
 }
 pd.concat(calls).droplevel(1)[["price", "stderr", "implied_vol", "status"]]
+
+# %% [markdown]
+# ## A fit
+#
+# These quotes are made from the model above, so the fit should find its parameters again.
+# `read_chain` reads real ones from a file.
+
+# %%
+surface = rv.surface(model, np.linspace(0.85, 1.1, 11), [0.05, 0.25, 1.0], rng=5, threads=1)
+quotes = surface[["maturity", "strike"]].assign(
+    forward=1.0, bid_vol=surface["implied_vol"] - 0.002, ask_vol=surface["implied_vol"] + 0.002
+)
+fit = rv.calibrate(quotes, paths=16_384, rng=6, threads=1)
+print(fit.summary())
+
+# %% [markdown]
+# ## Its hedges
+#
+# The Greeks of three-month calls under the fitted model. `delta` holds the variance curve fixed.
+
+# %%
+hedges = rv.greeks(fit.model, [0.9, 1.0, 1.1], 0.25, rng=7, threads=1).set_index("strike")
+names = ["price", "delta", "gamma", "vega", "d_eta", "d_rho", "d_hurst"]
+cells = {
+    name: hedges[name].map("{:.4f}".format) + hedges[f"{name}_stderr"].map(" ± {:.4f}".format)
+    for name in names
+}
+pd.DataFrame(cells).transpose()

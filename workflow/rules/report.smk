@@ -1,6 +1,7 @@
 # From results/ and figures/ to the verdicts, the report and the notebooks.
 
 NOTEBOOKS = {"tour": [], "sweep": [out("results/sweep.parquet"), out("results/robustness.csv")]}
+TOURED = "paths surfaces calibration.fit".split()
 JUDGED = "tables moments paths grid_error runtime boxes sample_size sweep".split()
 QUOTED = "claims sensitivity findings errata table_scores box_statistics bias efficiency robustness".split()
 
@@ -172,7 +173,7 @@ rule run_notebook:
     params:
         folder=lambda w, output: str(Path(output[0]).parents[2]),
         code=lambda w: (
-            code("report.notebook", "pricing", "paths", *ESTIMATORS, schemes=SCHEMES)
+            code("report.notebook", *TOURED, *ESTIMATORS, schemes=SCHEMES)
             if w.name == "tour"
             else code("report.notebook")
         ),

@@ -4,6 +4,7 @@ MIN_DELTA = 0.005
 SMOOTHING = 1.0
 
 
-def paths(expiries: int) -> int:
+def paths(expiries: int, mixed: bool) -> int:
     """Paths for each expiry. With few expiries, less of their noise averages out."""
-    return 2**13 if expiries >= 32 else 2**14 if expiries >= 12 else 2**16
+    plain = 2**13 if expiries >= 32 else 2**14 if expiries >= 12 else 2**16
+    return 2 * plain if mixed else plain

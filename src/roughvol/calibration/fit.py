@@ -9,15 +9,16 @@ import pandas as pd
 
 from roughvol import parallel
 from roughvol.calibration import defaults
-from roughvol.calibration.parameters import Parameters
+from roughvol.calibration.parameters import Family, Parameters
 from roughvol.calibration.repricing import reprice
 from roughvol.calibration.result import Calibration
 from roughvol.calibration.screening import require_usable, screen
 from roughvol.calibration.smiles import Expiry, Smiles
 from roughvol.calibration.solver import Objective, rough_optimum, solve
-from roughvol.calibration.uncertainty import standard_errors
+from roughvol.calibration.uncertainty import leeway, standard_errors
 from roughvol.engine.streams import Rng
 from roughvol.forwards import ForwardCurve
+from roughvol.kernels import KernelLike
 from roughvol.method import Method
 from roughvol.quotes.market import Market
 from roughvol.schemes.base import Scheme
@@ -28,8 +29,8 @@ from roughvol.validation import count, flag, real
 MIN_TOLERANCE = 0.005
 _STRIKES = 24  # With the matched scheme, a spline through this many gives an expiry's others.
 _SCOUTS = 6  # The search begins on this many expiries alone.
-_CHEAP_PATHS, _CHEAP_STRIKES = 2048, 12
-_CHEAP_MATCHED, _CHEAP_HYBRID = Method(32, MATCHED), Method(64, "hybrid")
+_CHEAP_PATHS, _CHEAP_STRIKES, _CHEAP_STEPS = 2048, 12, 64
+_THREADED = 2**18  # With fewer path-steps an expiry, threads only queue for the interpreter.
 
 
 def calibrate(
@@ -41,6 +42,8 @@ def calibrate(
     start: Mapping[str, Any] | None = None,
     fixed: Mapping[str, Any] | None = None,
     fit_alpha: bool = False,
+    kernel: str | KernelLike = None,
+    mixed: bool = False,
     min_delta: float = defaults.MIN_DELTA,
     smoothing: float = defaults.SMOOTHING,
     steps: int | None = None,
@@ -60,15 +63,17 @@ def calibrate(
         and log_moneyness, log(strike / forward), the strike.
     spot, rate, dividend : give the forwards that neither a column nor put-call parity gives
         `rate` also sets the discount factors.
-    start, fixed : values for any of "hurst", "eta", "rho", "alpha" and "v0"
+    start, fixed : values for any of "hurst", "eta", "rho", "alpha", "v0", "decay", "eta2", "weight"
         The search begins at `start`, and does not move what is `fixed`.
     fit_alpha : whether to fit alpha, which is otherwise 1 or its value in `fixed`
+    kernel : "gamma" also fits a `GammaKernel`'s decay. A kernel as in `Model` is held fixed.
+    mixed : whether to fit a mixture of two variances, with eta >= eta2 and eta's weight
     min_delta : quotes of a smaller out-of-the-money delta are left out. 0 keeps all wings.
     smoothing : the weight of the steps in log v0. At 1, a factor of e costs as much as one quote
         that is missed by its tolerance.
     steps, paths, scheme, rng, threads : as in `price`, for each expiry
         With neither `steps` nor `scheme`, the fit is in continuous time.
-        By default 8,192 paths, and up to 65,536 where there are few expiries.
+        By default 8,192 paths, and up to 65,536 for few expiries. Twice that if `mixed`.
     progress : called after each pricing of the whole chain
     """
     min_delta = real("min_delta", min_delta, 0, 0.5, "[)")
@@ -88,8 +93,10 @@ def calibrate(
         Expiry(float(maturity), *group[["moneyness", "mid_vol", "tolerance"]].to_numpy(float).T)
         for maturity, group in groups
     ]
-    paths = defaults.paths(len(expiries)) if paths is None else count("paths", paths, 256)
-    unknowns = partial(_parameters, start or {}, fixed or {}, flag("fit_alpha", fit_alpha))
+    options = flag("fit_alpha", fit_alpha), kernel, flag("mixed", mixed)
+    paths = defaults.paths(len(expiries), mixed) if paths is None else count("paths", paths, 256)
+    family = Family(start or {}, fixed or {}, *options)
+    unknowns = partial(_parameters, family)
     parameters = unknowns(expiries)
     if len(used) < len(parameters.start):
         raise ValueError(
@@ -101,28 +108,34 @@ def calibrate(
     seeds = _generator(rng).integers(2**63, size=(3, len(expiries))).tolist()
     smiles = partial(Smiles, threads=threads, progress=progress or (lambda: None))
     nodes = _STRIKES if method.matched else None
+    cheap_steps = _CHEAP_STEPS // 2 if method.matched and not mixed else _CHEAP_STEPS
 
     def objective_of(some: list[Expiry], parameters: Parameters, paths: int) -> Objective:
         cheap = smiles(
             some,
             seeds[1],
-            method=_CHEAP_MATCHED if method.matched else _CHEAP_HYBRID,
+            method=Method(cheap_steps, MATCHED if method.matched else None),
             paths=paths,
             nodes=_CHEAP_STRIKES,
+            threads=threads if paths * cheap_steps >= _THREADED else 1,
         )
         return Objective(parameters, cheap, some, smoothing)
 
-    x, converged, stderr = parameters.start, True, {}
+    x, converged, stderr, leeways = parameters.start, True, {}, {}
     if len(x):
         # Fits with the other schemes keep their seeds' numbers, so they take no short cuts.
         if method.matched and len(expiries) > 2 * _SCOUTS:
             few = [expiries[i] for i in np.linspace(0, len(expiries) - 1, _SCOUTS).astype(int)]
             scout = objective_of(few, unknowns(few), _CHEAP_PATHS // 2)
             parameters.start_from(scout.parameters.model(rough_optimum(scout)))
-        objective = objective_of(expiries, parameters, max(_CHEAP_PATHS, 2**15 // len(expiries)))
+        cheap_paths = max(_CHEAP_PATHS, 2**15 // len(expiries)) * (2 if mixed else 1)
+        objective = objective_of(expiries, parameters, cheap_paths)
         accurate = smiles(expiries, seeds[0], method=method, paths=paths, nodes=nodes)
         x, converged = solve(objective, accurate, polish=method.matched)
-        stderr = parameters.named_errors(x, standard_errors(objective, x))
+        errors, room = standard_errors(objective, x), leeway(objective, x)
+        x, order = parameters.larger_eta_first(x)
+        stderr = parameters.named_errors(x, errors[order])
+        leeways = dict(zip(parameters.names, room[order].tolist(), strict=False))
 
     model = parameters.model(x)
     fresh = reprice(model, expiries, seeds[2], threads, nodes, paths=paths, **method.arguments)
@@ -140,7 +153,7 @@ def calibrate(
         at_bounds=parameters.at_bounds(x),
         converged=converged,
         settings={
-            "scheme": method.name,
+            "scheme": method.name_for(model),
             "steps": method.steps,
             "paths": paths,
             "seed": int(rng) if isinstance(rng, int | np.integer) else None,
@@ -150,6 +163,7 @@ def calibrate(
         notes=tuple(table.attrs["notes"]),
         stderr=stderr,
         method=method,
+        leeway=leeways,
     )
 
 
@@ -162,9 +176,7 @@ def _generator(rng: Rng) -> np.random.Generator:
         ) from None
 
 
-def _parameters(
-    start: Mapping[str, Any], fixed: Mapping[str, Any], fit_alpha: bool, expiries: list[Expiry]
-) -> Parameters:
+def _parameters(family: Family, expiries: list[Expiry]) -> Parameters:
     maturities = np.array([expiry.maturity for expiry in expiries])
     at_the_money = np.array([np.interp(1.0, e.strikes, e.vols) for e in expiries])
-    return Parameters(start, fixed, fit_alpha, maturities, at_the_money)
+    return Parameters(family, maturities, at_the_money)

@@ -7,12 +7,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from roughvol.calibration.parameters import value_of
 from roughvol.files.models import save_model
 from roughvol.forwards import ForwardCurve
+from roughvol.kernels import GammaKernel
 from roughvol.method import Method
 from roughvol.model import Model
 
 POOR_FIT = 3.0  # Volatility points of RMSE.
+# A parameter is loose if its leeway is above both its number here and this share of its value.
+_LOOSE = {
+    "hurst": 0.05,
+    "rho": 0.1,
+    "alpha": 0.2,
+    "weight": 0.1,
+    "eta": 0.3,
+    "eta2": 0.3,
+    "decay": 0.3,
+}
+_LOOSE_SHARE = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +37,9 @@ class Calibration:
     `forwards` are the market's; the model's spot, rate and dividend only approximate them.
     `notes` say what was assumed or overruled in reading the quotes.
     `stderr` has each fitted parameter's Monte Carlo error, which is how far another seed would move
-    it, and not how well the quotes determine it. `method` is how the fit priced.
+    it, and not how well the quotes determine it. That is `leeway`: how far each can move, with
+    the others refitted, before the fitted volatilities move by 0.1 points.
+    `method` is how the fit priced.
     """
 
     model: Model
@@ -37,6 +52,7 @@ class Calibration:
     notes: tuple[str, ...] = ()
     stderr: dict[str, Any] = field(default_factory=dict)
     method: Method = Method(scheme="hybrid")
+    leeway: dict[str, float] = field(default_factory=dict)
 
     @property
     def used(self) -> pd.DataFrame:
@@ -65,6 +81,15 @@ class Calibration:
         )
 
     @property
+    def undetermined(self) -> tuple[str, ...]:
+        """The fitted parameters that the quotes leave loose."""
+        return tuple(
+            name
+            for name, room in self.leeway.items()
+            if room > max(_LOOSE[name], _LOOSE_SHARE * abs(value_of(self.model, name)))
+        )
+
+    @property
     def warnings(self) -> list[str]:
         """What to know before relying on the parameters."""
         found = [*self.notes, *(f"{name} is at its bound" for name in self.at_bounds)]
@@ -79,18 +104,29 @@ class Calibration:
             found.append("alpha is barely determined, because the fitted curve can offset it")
         if {"hurst", "eta"} <= set(self.fitted) and len(self.forwards.maturities) == 1:
             found.append("one expiry barely tells hurst from eta: hold one of them fixed")
+        if self.undetermined and {"decay", "eta2", "weight"} & set(self.fitted):
+            found.append(
+                f"the quotes do not determine {', '.join(self.undetermined)}: other values fit "
+                "almost as well, so hold some fixed or do not read much into them"
+            )
         if doubtful := int((self.used["status"] != "ok").sum()):
             found.append(f'the model\'s price of {doubtful:,} quotes has a status other than "ok"')
         return found
 
     def summary(self) -> str:
         """The report, as text."""
-        lines = []
-        for name in ("hurst", "eta", "rho", "alpha"):
+        lines, names = [], ["hurst", "eta", "rho", "alpha"]
+        if isinstance(self.model.kernel, GammaKernel):
+            names.append("decay")
+        if self.model.weight < 1:
+            names += ["eta2", "weight"]
+        for name in names:
             remark = "" if name in self.fitted else "  (fixed)"
             if name in self.stderr:
                 remark = f"  ± {self.stderr[name]:.4f} (Monte Carlo error)"
-            lines.append(f"{name:<6}{getattr(self.model, name):8.4f}{remark}")
+            if name in self.undetermined:
+                remark += f"; not determined: the quotes allow ± {self.leeway[name]:.2g}"
+            lines.append(f"{name:<6}{value_of(self.model, name):8.4f}{remark}")
         has_spread = (self.used["ask_vol"] > self.used["bid_vol"]).any()
         inside = f"{self.inside_spread:.1%}" if has_spread else "the quotes have no spread"
         lines += [
@@ -120,6 +156,8 @@ class Calibration:
             "warnings": self.warnings,
             "settings": self.settings,
             "stderr": self.stderr,
+            "leeway": self.leeway,
+            "undetermined": self.undetermined,
             "by_expiry": self.by_expiry.to_dict("records"),
             "left_out": left_out.astype(object).where(left_out.notna(), None).to_dict("records"),
         }

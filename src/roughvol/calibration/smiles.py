@@ -66,13 +66,14 @@ class Smiles:
 
         def time_values(i: int) -> Array:
             maturity, strikes, seed = float(self._maturities[i]), self._strikes[i], self._seeds[i]
-            grid, scheme = self._method.grid(model, maturity), self._method.on_grid
+            grid, scheme = self._method.grid(model, maturity), self._method.scheme_for(model)
             problem = pose(model, strikes, grid, "otm", scheme, self._paths, True, seed, 1)
             if bump is not None:
                 variance = curves.on_grid(model.v0, grid)[:-1]
                 u = (np.cumsum(variance) - variance / 2) / variance.sum()
-                levels = problem.volatility.levels + _BUMP * bump(u) / 2
-                problem = replace(problem, volatility=problem.volatility._replace(levels=levels))
+                problem = replace(
+                    problem, volatility=problem.volatility.raised(_BUMP * bump(u) / 2)
+                )
             estimate = (Limit(auto, model, maturity) if self._method.continuous else auto)(problem)
             return np.vstack([estimate.time_value, estimate.deviations])
 

@@ -19,11 +19,9 @@ MAX_ROUNDS = 5
 MAX_EVALUATIONS = 40  # In one round.
 OUTLIER = 4.0  # Beyond this many tolerances, an error's cost grows only linearly.
 SETTLED = 0.002  # A round that moves the volatilities less, in root mean square, is the last.
-# About the change in each parameter that moves a smile equally far; 1 for a log variance.
-_SCALES = {"hurst": 0.2, "eta": 2.0, "rho": 0.5, "alpha": 1.0}
-_STEP = 5e-3  # Of a finite difference, in those scales.
-# The Jacobian is kept until H, eta, rho or alpha has moved this far in those scales, or the curve
-# has in root mean square.
+_STEP = 5e-3  # Of a finite difference, in the parameters' scales.
+# The Jacobian is kept until a parameter has moved this far in those scales, or the curve has in
+# root mean square.
 _STALE = 0.1
 
 
@@ -50,7 +48,7 @@ class Objective:
         self.parameters, self.cheap = parameters, cheap
         self.mid = np.concatenate([expiry.vols for expiry in expiries])
         self.tolerance = np.concatenate([expiry.tolerances for expiry in expiries])
-        self.scales = np.array([_SCALES[n] for n in parameters.names] + [1.0] * parameters.knots)
+        self.scales = parameters.scales
         self.gap, self.noise = np.zeros(len(self.mid)), np.zeros((1, len(self.mid)))
         self.penalty = smoothing * np.diff(
             np.eye(len(self.scales))[len(parameters.names) :], axis=0
@@ -146,7 +144,7 @@ def solve(objective: Objective, accurate: Smiles, polish: bool) -> tuple[Array, 
 def _minimise(
     objective: Objective, x: Array, ftol: float, reach: float = np.inf
 ) -> tuple[Array, bool]:
-    """`reach` limits the move in H, eta, rho and alpha, in their scales."""
+    """`reach` limits the move in all but the curve, in the parameters' scales."""
     # SciPy's first trust region is as large as the start, so the start is moved to 1 in each
     # coordinate's own scale: where the parameters happen to lie then has no bearing on it.
     parameters, scales = objective.parameters, objective.scales

@@ -1,4 +1,4 @@
-"""How far another seed would move the fitted parameters.
+"""How far another seed would move the fitted parameters, and how far the quotes let them move.
 
 The fit solves gradient = 0. Noise in the prices moves that gradient, and so does noise in their
 slopes wherever the model misses the quotes. Both are known for each expiry and scrambling, which
@@ -11,15 +11,31 @@ import numpy as np
 from roughvol.calibration.solver import Objective
 from roughvol.validation import Array
 
+UNNOTICED = 0.001  # A change in the fitted volatilities, in weighted root mean square.
+
+
+def leeway(objective: Objective, x: Array) -> Array:
+    """How far each entry of `x` can move, with the others refitted, for that change."""
+    stiffness, hessian = _curvature(objective, x)
+    span = objective.parameters.upper - objective.parameters.lower
+    budget = UNNOTICED**2 * stiffness.sum()
+    # The added term keeps an entry on which nothing depends within its range.
+    return np.sqrt(budget * np.diag(np.linalg.inv(hessian + np.diag(budget / span**2))))
+
+
+def _curvature(objective: Objective, x: Array) -> tuple[Array, Array]:
+    """The loss's second derivative in each quote's volatility, and its Hessian in `x`."""
+    stiffness = objective.errors(x)[1] ** -3 / objective.tolerance**2
+    jacobian, penalty = objective.slopes.jacobian(), objective.penalty
+    return stiffness, jacobian.T @ (stiffness[:, None] * jacobian) + penalty.T @ penalty
+
 
 def standard_errors(objective: Objective, x: Array) -> Array:
     """The Monte Carlo error of each entry of `x`. It is 0 where a bound holds the entry."""
     parameters, slopes, penalty = objective.parameters, objective.slopes, objective.penalty
     errors, root = objective.errors(x)
-    pull, stiffness = errors / root / objective.tolerance, root**-3 / objective.tolerance**2
-    jacobian = slopes.jacobian()
-    gradient = pull @ jacobian + penalty.T @ penalty @ x
-    hessian = jacobian.T @ (stiffness[:, None] * jacobian) + penalty.T @ penalty
+    pull, (stiffness, hessian) = errors / root / objective.tolerance, _curvature(objective, x)
+    gradient = pull @ slopes.jacobian() + penalty.T @ penalty @ x
 
     starts = np.flatnonzero(np.diff(slopes.expiry, prepend=-1))
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from roughvol.calibration.defaults import MIN_DELTA, SMOOTHING
 from roughvol.cli import arguments, console, plots, reading
+from roughvol.kernels import KERNELS
 from roughvol.method import Method
 
 SUMMARY = "fit H, eta, rho and the forward variance curve to an option chain"
@@ -30,12 +31,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--residuals": "write each quote as CSV, with its error or why it was left out",
     }.items():
         parser.add_argument(flag, type=Path, metavar="FILE", help=text)
-    group = parser.add_argument_group("fit", "NAME is hurst, eta, rho, alpha or v0.")
+    group = parser.add_argument_group(
+        "fit", "NAME is hurst, eta, rho, alpha, v0, decay, eta2 or weight."
+    )
     for flag, text in {"--fix": "hold a parameter fixed", "--start": "begin there"}.items():
         group.add_argument(
             flag, type=_setting, action="append", metavar="NAME=X", help=f"{text}; may be repeated"
         )
     group.add_argument("--fit-alpha", action="store_true", help="also fit alpha (default: 1)")
+    group.add_argument("--kernel", choices=KERNELS, help="gamma also fits a decay (default: power)")
+    group.add_argument("--mixed", action="store_true", help="also fit eta2 and weight")
     for flag, default, text in (
         ("--min-delta", MIN_DELTA, "leave out quotes of a smaller delta; 0 keeps all wings"),
         ("--smoothing", SMOOTHING, "the penalty on steps in the forward variance"),
@@ -79,6 +84,8 @@ def run(args: argparse.Namespace) -> None:
                 start=dict(args.start or ()),
                 fixed=dict(args.fix or ()),
                 fit_alpha=args.fit_alpha,
+                kernel=args.kernel,
+                mixed=args.mixed,
                 min_delta=args.min_delta,
                 smoothing=args.smoothing,
                 progress=bar.update,

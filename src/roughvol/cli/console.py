@@ -30,6 +30,11 @@ def output(path: Path | None, *inputs: str | Path | None) -> AbstractContextMana
     return replacing(path)
 
 
+def require_csv(path: Path | None) -> None:
+    if path and path.suffix.lower() in (".xlsx", ".xls", ".parquet", ".json"):
+        raise ValueError(f"--out is written as CSV, so it cannot end in {path.suffix}")
+
+
 def emit(text: str, path: Path | None = None) -> None:
     """Write data as UTF-8, whatever the locale, to `path` or to standard output."""
     if path is None:

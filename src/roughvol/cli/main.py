@@ -7,10 +7,16 @@ import warnings
 from collections.abc import Sequence
 
 from roughvol import __version__
-from roughvol.cli import calibrate, price, simulate, smile
+from roughvol.cli import calibrate, price, simulate, smile, vix
 from roughvol.cli.console import say
 
-COMMANDS = {"price": price, "smile": smile, "simulate": simulate, "calibrate": calibrate}
+COMMANDS = {
+    "price": price,
+    "smile": smile,
+    "simulate": simulate,
+    "calibrate": calibrate,
+    "vix": vix,
+}
 
 
 def build_parser() -> argparse.ArgumentParser:

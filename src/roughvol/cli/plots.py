@@ -7,6 +7,7 @@ import numpy as np
 
 from roughvol import curves
 from roughvol.extras import require_extra
+from roughvol.kernels import GammaKernel
 from roughvol.model import Model
 
 if TYPE_CHECKING:
@@ -106,4 +107,9 @@ def _term(maturity: float) -> str:
 
 
 def _parameters(model: Model) -> str:
-    return f"H = {model.hurst:.3g}, η = {model.eta:.3g}, ρ = {model.rho:.3g}, α = {model.alpha:.3g}"
+    text = f"H = {model.hurst:.3g}, η = {model.eta:.3g}, ρ = {model.rho:.3g}, α = {model.alpha:.3g}"
+    if model.weight < 1:
+        text += f", η₂ = {model.eta2:.3g}, weight {model.weight:.2g}"
+    if isinstance(model.kernel, GammaKernel):
+        return f"{text}, decay {model.kernel.decay:.3g}"
+    return text if model.kernel is None else f"{text}, {model.volterra_kernel.name}"

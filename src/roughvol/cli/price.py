@@ -2,10 +2,12 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from roughvol.cli import arguments, console, reading
 from roughvol.estimators import ESTIMATORS
 from roughvol.pricing import DEFAULT_PATHS
+from roughvol.sensitivities import GREEKS
 from roughvol.surfaces import price_options
 
 SUMMARY = "price the European options in a file"
@@ -25,6 +27,9 @@ _FAR = 20  # Strikes this many times above or below the spot suggest that --spot
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", help="the options, or - for standard input")
     parser.add_argument("--out", type=Path, metavar="FILE", help="(default: standard output)")
+    parser.add_argument(
+        "--greeks", action="store_true", help=f"add {', '.join(GREEKS)}, each with its errors"
+    )
     arguments.add_model(parser)
     group = arguments.add_simulation(parser, DEFAULT_PATHS)
     group.add_argument("--estimator", choices=ESTIMATORS, default="auto", help="(default: auto)")
@@ -37,8 +42,10 @@ def run(args: argparse.Namespace) -> None:
     from roughvol.files.options import read_options
 
     model, forwards, method = arguments.model_from(args)
-    if args.out and args.out.suffix.lower() in (".xlsx", ".xls", ".parquet", ".json"):
-        raise ValueError(f"--out is written as CSV, so it cannot end in {args.out.suffix}")
+    if args.greeks and args.estimator != "auto":
+        raise ValueError(f"--greeks needs the estimator auto, got --estimator {args.estimator}")
+    extra: dict[str, Any] = {"greeks": True} if args.greeks else {"estimator": args.estimator}
+    console.require_csv(args.out)
     with console.output(args.out, args.file, args.model) as scratch:
         options = read_options(args.file, **reading.reading_from(args))
         if not 1 / _FAR < (strike := options["strike"].median()) / model.spot < _FAR:
@@ -51,10 +58,12 @@ def run(args: argparse.Namespace) -> None:
                 options.get("kind", "call"),
                 forwards=forwards,
                 progress=bar.update,
-                estimator=args.estimator,
+                **extra,
                 **arguments.simulation_from(args, method),
             )
-        for name in ADDED:
+        prices = prices.rename(columns={"price_stderr": "stderr"})
+        slopes = [name for name in prices if name.startswith(GREEKS)]
+        for name in (*ADDED, *slopes):
             if name in options:
                 kept = f"input_{name}"
                 while kept in options:

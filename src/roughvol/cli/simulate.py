@@ -39,8 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     model, forwards, method = arguments.model_from(args)
     if method.matched:  # That scheme makes no paths.
-        method = Method(args.steps, "hybrid")
-    method = Method(method.steps, method.on_grid)
+        method = Method(args.steps)
     grid, fields = time_grid(args.maturity, method.steps), list(dict.fromkeys(args.fields))
     options = {"chunk": args.chunk, "antithetic": args.antithetic}
     chunks = simulate_chunks(

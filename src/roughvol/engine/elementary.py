@@ -97,6 +97,20 @@ def normal_quantile(p: Vector) -> Vector:
 
 
 @inline
+def normal_density(x: Vector) -> Vector:
+    """sqrt(2π) φ(x), flushed to zero before the subnormal numbers, which are very slow."""
+    exponent = -0.5 * x * x
+    return if_less(exponent, -660.0, 0.0, exp_normal(at_least(exponent, -660.0)))
+
+
+@inline
+def normal_cdf(x: Vector) -> Vector:
+    near = splat(_MILLS_SCALE) / (absolute(x) + _MILLS_SCALE)
+    tail = normal_density(x) * near * _mills(fma(near, 2.0, -1.0))
+    return if_less(x, 0.0, tail, 1.0 - tail)
+
+
+@inline
 def time_value(distance: Vector, stdev: Vector, inverse_stdev: Vector) -> Vector:
     """Black's out-of-the-money price over min(F, K), at distance = |log(F/K)|.
 
@@ -107,7 +121,5 @@ def time_value(distance: Vector, stdev: Vector, inverse_stdev: Vector) -> Vector
     shared = splat(_MILLS_SCALE) / (near * far)
     near, far = shared * far, shared * near
     near, far = near * _mills(fma(near, 2.0, -1.0)), far * _mills(fma(far, 2.0, -1.0))
-    # Flushing the last 1e-290 to zero keeps subnormal numbers, which are very slow, out.
-    exponent = -0.5 * d1 * d1
-    density = if_less(exponent, -660.0, 0.0, exp_normal(at_least(exponent, -660.0)))
+    density = normal_density(d1)
     return at_least(if_less(d1, 0.0, density * (near - far), 1.0 - density * (near + far)), 0.0)

@@ -6,14 +6,15 @@ import numpy as np
 
 from roughvol.engine.generator import start
 from roughvol.engine.jit import inline, kernel
-from roughvol.engine.kernels import Noise, convolve, fetch, step_stdev
+from roughvol.engine.kernels import Noise, add_rows, convolve, fetch
 from roughvol.engine.recursion import Recursion
 from roughvol.engine.simd import LANES, at_least, at_most, fma, load, scratch, store
+from roughvol.engine.variance import Second, mixed_step, step_stdev
 from roughvol.validation import Array
 
 # The rows of the output. With s_j = sqrt(v_j Δ) and c_j = min(s_j, cap_j), they are
-# Σ s z, Σ s², Σ c z, Σ c², Σ lead · s, and the gains of the hedges.
-SUM_I, SUM_Q, CAPPED_I, CAPPED_Q, LEAD_STDEV, HEDGES = range(6)
+# Σ s z, Σ s², Σ c z, Σ c², Σ lead · s, a mixture's Σ v Δ, and the gains of the hedges.
+SUM_I, SUM_Q, CAPPED_I, CAPPED_Q, LEAD_STDEV, SUM_V, HEDGES = range(7)
 
 
 class Guide(NamedTuple):
@@ -57,6 +58,7 @@ def fill_guided(
     recursion: Recursion,
     levels: Array,
     slope: float,
+    second: Second,
     guide: Guide,
     block_sums: Array,
     legs: Array,
@@ -71,6 +73,7 @@ def fill_guided(
     edges, rank = guide.edges, len(recursion.decays)
     longest = np.max(edges[1:] - edges[:-1])
     block, stdevs, zs = scratch(2 * longest + 2), scratch(longest), scratch(longest)
+    variances, mixed = scratch(longest), second.levels.size > 0
     for tile in range(tiles):
         state = start(noise.seeds, tile)
         memories, totals = scratch(len(legs) * rank), scratch(len(legs) * (rows + 1))
@@ -88,7 +91,11 @@ def fill_guided(
                 y = load(totals, base + rows)
                 gain_before = load(totals, base + CAPPED_I)
                 for j in range(count):
-                    stdev = step_stdev(levels[first + j], slope, y)
+                    if mixed:
+                        stdev, variance = mixed_step(levels, slope, second, first + j, y)
+                        store(variances, j, variance)
+                    else:
+                        stdev = step_stdev(levels[first + j], slope, y)
                     z = fma(tilt, stdev, sign * (load(block, j * stride) + shift))
                     store(stdevs, j, stdev)
                     store(zs, j, z)
@@ -96,6 +103,8 @@ def fill_guided(
                     y = convolve(recursion, memory, z, remainder)
                 store(totals, base + rows, y)
                 _accumulate(guide, b, stdevs, zs, totals[base * LANES :])
+                if mixed:
+                    add_rows(variances, count, totals, base + SUM_V)
 
                 gain = load(totals, base + CAPPED_I) - gain_before
                 for h in range(len(guide.centres)):

@@ -8,17 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roughvol.engine.elementary import exp_normal
 from roughvol.engine.generator import Words, draw, start
 from roughvol.engine.jit import inline, kernel
 from roughvol.engine.recursion import Recursion
-from roughvol.engine.simd import LANES, Vector, at_least, at_most, fma, load, scratch, splat, store
+from roughvol.engine.simd import LANES, Vector, fma, load, scratch, splat, store
+from roughvol.engine.variance import Second, mixed_step, step_stdev
 from roughvol.validation import Array
 
 BLOCK = 32  # Even, because normals come in pairs.
-# A cap on log(sqrt(v Δ)) that keeps Q finite. Long before it, S_T is 0 to the last bit.
-MAX_LOG_STDEV = 100.0
-_MIN_LOG_STDEV = -700.0  # Its square is 0 already.
 
 
 class Noise(NamedTuple):
@@ -84,9 +81,37 @@ def convolve_block(
 
 
 @inline
-def step_stdev(level: float, slope: float, y: Vector) -> Vector:
-    """sqrt(v Δ) = exp(level + slope Y)."""
-    return exp_normal(at_most(at_least(fma(slope, y, level), _MIN_LOG_STDEV), MAX_LOG_STDEV))
+def block_stdevs(
+    levels: Array,
+    slope: float,
+    second: Second,
+    sign: float,
+    first: int,
+    count: int,
+    ys: Array,
+    stdevs: Array,
+    variances: Array,
+) -> None:
+    """s on each step of a block, from sign · Y. Only a mixture also fills `variances` with v Δ.
+
+    As a pass of its own, it has all the registers.
+    """
+    if second.levels.size:
+        for j in range(count):
+            stdev, variance = mixed_step(levels, slope, second, first + j, sign * load(ys, j))
+            store(stdevs, j, stdev)
+            store(variances, j, variance)
+    else:
+        for j in range(count):
+            store(stdevs, j, step_stdev(levels[first + j], sign * slope, load(ys, j)))
+
+
+@inline
+def add_rows(block: Array, count: int, out: Array, row: int) -> None:
+    total = load(out, row)
+    for j in range(count):
+        total += load(block, j)
+    store(out, row, total)
 
 
 @inline
@@ -162,10 +187,16 @@ def fill_paths(
 
 
 @kernel
-def fill_sums(noise: Noise, recursion: Recursion, levels: Array, slope: float, out: Array) -> None:
-    """I and Q into `out` of shape (2, legs, paths). A second leg is the antithetic path."""
+def fill_sums(
+    noise: Noise, recursion: Recursion, levels: Array, slope: float, second: Second, out: Array
+) -> None:
+    """Σ s z, Σ s² and, for a mixture, Σ v Δ, into `out` of shape (2 or 3, legs, paths).
+
+    A second leg is the antithetic path.
+    """
     steps, legs, tiles = len(levels), out.shape[1], len(noise.seeds) // LANES
     block, ys, stdevs = scratch(2 * BLOCK), scratch(BLOCK + 1), scratch(BLOCK)
+    variances = scratch(BLOCK)
     out[:] = 0.0
     for tile in range(tiles):
         state, memory = start(noise.seeds, tile), scratch(len(recursion.decays))
@@ -177,9 +208,10 @@ def fill_sums(noise: Noise, recursion: Recursion, levels: Array, slope: float, o
             for leg in range(legs):
                 sign = 1.0 - 2 * leg
                 i_row, q_row = leg * tiles + tile, (legs + leg) * tiles + tile
+                block_stdevs(levels, slope, second, sign, first, count, ys, stdevs, variances)
+                if second.levels.size:
+                    add_rows(variances, count, out, (2 * legs + leg) * tiles + tile)
                 i, q = splat(0.0), load(out, q_row)
-                for j in range(count):  # A pass of its own, which leaves it all registers.
-                    store(stdevs, j, step_stdev(levels[first + j], sign * slope, load(ys, j)))
                 for j in range(count):
                     stdev = load(stdevs, j)
                     i = fma(stdev, load(block, j * noise.sources), i)

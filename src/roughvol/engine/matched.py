@@ -1,38 +1,72 @@
 """The matched scheme for one model and maturity, made ready for the kernels."""
 
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from roughvol.engine.recursion import Recursion
-from roughvol.engine.sampler import Sampler, Volatility, get_sampler
+from roughvol.engine.recursion import NO_RECURSION, Recursion
+from roughvol.engine.sampler import Sampler, get_sampler
+from roughvol.engine.variance import Volatility, slopes
+from roughvol.kernels.base import Kernel, LagKernel
 from roughvol.model import Model
 from roughvol.schemes.base import LinearMap
 from roughvol.schemes.hybrid import Hybrid
-from roughvol.schemes.matched import match, shifted_weights
+from roughvol.schemes.matched import (
+    Match,
+    match,
+    match_mixture,
+    opening,
+    shifted_matrix,
+    shifted_weights,
+)
 from roughvol.validation import Array
 
 
-def matched_dynamics(model: Model, grid: Array) -> tuple[Sampler, Volatility, float]:
-    """The sampler, the volatility and the rho that stand for `model` on `grid`.
+class Dynamics(NamedTuple):
+    """What stands for a model on a grid."""
 
-    Each step gets the model's mean variance over that step, so E[Q] is exact for any curve.
-    """
-    steps, step = len(grid) - 1, grid[1]
-    shift, leverage, _ = match(model.hurst, model.spread(float(grid[-1])), steps)
-    sampler = _shifted_sampler(model.hurst, steps, shift)
-    slope = float(model.eta * step**model.hurst / 2)
-    compensator = slope**2 * np.append(0, sampler.map.variance[:-1])
-    levels = (model.log_mean_variance(grid) + np.log(step)) / 2 - compensator
-    return sampler, Volatility(levels, slope), min(max(leverage * model.rho, -1.0), 1.0)
+    sampler: Sampler
+    volatility: Volatility
+    rho: float
 
 
-def _shifted_sampler(hurst: float, steps: int, shift: float) -> Sampler:
+def tuning(model: Model, maturity: float, steps: int) -> Match:
+    kernel = model.volterra_kernel.on_grid(maturity, 1)
+    spreads = tuple(float(part.eta * maturity**model.hurst) for _, part in model.parts)
+    if len(spreads) == 1:
+        return match(model.hurst, spreads[0], steps, kernel)
+    return match_mixture(model.hurst, spreads, model.weight, steps, kernel)
+
+
+def matched_dynamics(model: Model, grid: Array) -> Dynamics:
+    """Each step gets the model's mean variance over that step, so E[Q] is exact for any curve."""
+    steps, step, maturity = len(grid) - 1, grid[1], float(grid[-1])
+    tuned = tuning(model, maturity, steps)
+    kernel = model.volterra_kernel.on_grid(maturity, 1).on_grid(1.0, steps)
+    sampler = _shifted_sampler(kernel, model.hurst, steps, tuned.shift)
+    variance, own_slopes = np.append(0, sampler.map.variance[:-1]), slopes(model, step)
+    levels = [
+        (part.log_mean_variance(grid) + np.log(weight * step)) / 2 - slope**2 * variance
+        for (weight, part), slope in zip(model.parts, own_slopes, strict=True)
+    ]
+    volatility = Volatility.of_parts(levels, own_slopes)
+    volatility = volatility._replace(second=volatility.second._replace(shares=tuned.shares))
+    return Dynamics(sampler, volatility, min(max(tuned.leverage * model.rho, -1.0), 1.0))
+
+
+def _shifted_sampler(kernel: Kernel, hurst: float, steps: int, shift: float) -> Sampler:
     """The shifted weights are sums of `hybrid`'s exponentials, so no new fit is needed."""
-    linear_map = LinearMap(steps, kernel=partial(shifted_weights, hurst, shift))
-    hybrid = get_sampler(Hybrid(), hurst, steps)
+    if not isinstance(kernel, LagKernel):
+        dense = shifted_matrix(kernel, hurst, shift, steps)
+        factor = np.zeros_like(dense)
+        factor[:, 0] = opening(kernel, hurst, steps)
+        return Sampler(LinearMap(steps, 2, factor=factor, dense=dense), NO_RECURSION)
+    linear_map = LinearMap(steps, kernel=partial(shifted_weights, kernel, hurst, shift))
+    hybrid = get_sampler(Hybrid(), hurst, steps, kernel)
     if not hybrid.recursive:
-        return Sampler(linear_map, hybrid.recursion)
+        return replace(hybrid, map=linear_map)
     _, decays, gains = hybrid.recursion
     newest = float(linear_map.weights[0])
     return Sampler(linear_map, Recursion(newest, decays, gains * (1 + shift * (decays - 1))))

@@ -9,7 +9,8 @@ from roughvol.engine.generator import Words, draw, start
 from roughvol.engine.jit import kernel
 from roughvol.engine.kernels import BLOCK, Noise, convolve_block, fetch, write_rows
 from roughvol.engine.recursion import Recursion
-from roughvol.engine.simd import LANES, fma, load, scratch, store
+from roughvol.engine.simd import LANES, fma, load, scratch, sqrt, store
+from roughvol.engine.variance import Volatility, slopes
 from roughvol.model import Model
 from roughvol.validation import Array
 
@@ -17,12 +18,11 @@ from roughvol.validation import Array
 class Euler(NamedTuple):
     """A model on a grid, with Y on steps of length 1 and standard normals z and z~:
 
-    sqrt(v_j) = exp(levels[j] + slope Y_j)
+    sqrt(v_j) is `volatility`'s s_j, which here lacks the factor sqrt(Δ)
     log S_(j+1) = log S_j + drift - v_j Δ / 2 + sqrt(v_j) (along z + across z~)
     """
 
-    levels: Array
-    slope: float
+    volatility: Volatility
     drift: float
     along: float
     across: float
@@ -33,9 +33,9 @@ class Euler(NamedTuple):
     @classmethod
     def of(cls, model: Model, grid: Array) -> "Euler":
         step = float(grid[1])
+        levels = [(part.log_median_variance(grid) + np.log(w)) / 2 for w, part in model.parts]
         return cls(
-            levels=model.log_median_variance(grid) / 2,
-            slope=model.eta * step**model.hurst / 2,
+            volatility=Volatility.of_parts(levels, slopes(model, step)),
             drift=(model.rate - model.dividend) * step,
             along=model.rho * step**0.5,
             across=((1 - model.rho**2) * step) ** 0.5,
@@ -64,11 +64,13 @@ def fill_model(
     paths, steps = dw.shape
     block, others, ys = scratch(2 * BLOCK), scratch(BLOCK), scratch(BLOCK + 1)
     vs, spots, finite = scratch(BLOCK), scratch(BLOCK), True
-    y[:, 0], variance[:, 0], spot[:, 0] = 0.0, np.exp(2 * euler.levels[0]), euler.spot
+    levels, slope, second = euler.volatility
+    today = np.exp(2 * levels[0]) + np.exp(2 * second.levels[:1]).sum()
+    y[:, 0], variance[:, 0], spot[:, 0] = 0.0, today, euler.spot
     for tile in range(len(noise.seeds) // LANES):
         state, other_state = start(noise.seeds, tile), start(other_seeds, tile)
         memory, carried, poison = scratch(len(recursion.decays)), scratch(2 * legs), scratch(1)
-        carried[: legs * LANES] = np.exp(euler.levels[0])
+        carried[: legs * LANES] = np.sqrt(today)
         lanes = min(LANES, paths // legs - tile * LANES)
         for first in range(0, steps, BLOCK):
             count = min(BLOCK, steps - first)
@@ -84,16 +86,19 @@ def fill_model(
                     )
                     log_return += fma(vol, fma(-euler.step / 2, vol, sign * shock), euler.drift)
                     store(spots, j, log_return)
-                    vol = exp(fma(sign * euler.slope, load(ys, j + 1), euler.levels[first + j + 1]))
+                    y_next, step = sign * load(ys, j + 1), first + j + 1
+                    vol = exp(fma(slope, y_next, levels[step]))
+                    if second.levels.size:
+                        other = exp(2.0 * fma(second.slope, y_next, second.levels[step]))
+                        vol = sqrt(fma(vol, vol, other))
                     store(vs, j, vol * vol)
                 store(carried, leg, vol)
                 store(carried, legs + leg, log_return)
                 for j in range(count):
                     price = euler.spot * exp(load(spots, j))
                     store(spots, j, price)
-                    store(
-                        poison, 0, fma(0.0, price + load(vs, j), load(poison, 0))
-                    )  # 0 · inf is NaN.
+                    # 0 · inf is NaN.
+                    store(poison, 0, fma(0.0, price + load(vs, j), load(poison, 0)))
 
                 rows = (tile * LANES * legs + leg, legs, lanes)
                 write_rows(ys[LANES:], 1, count, sign * euler.y_scale, y, rows, first + 1)

@@ -6,17 +6,16 @@ Normals are shaped (sources, steps, paths), as `LinearMap` takes them.
 import numpy as np
 
 from roughvol.engine.guided import Guide
-from roughvol.engine.kernels import MAX_LOG_STDEV
-from roughvol.engine.sampler import Volatility
+from roughvol.engine.variance import Volatility
 from roughvol.schemes.base import LinearMap
 from roughvol.validation import Array
 
 
 def sums(linear_map: LinearMap, volatility: Volatility, normals: Array) -> Array:
-    """I = Σ sqrt(v_(j-1)) ΔW_j and Q = Σ v_(j-1) Δ, as two rows."""
-    exponent = volatility.levels[:, None] + volatility.slope * _left_points(linear_map, normals)
-    stdev = np.exp(np.minimum(exponent, MAX_LOG_STDEV))
-    return np.stack([np.sum(stdev * normals[0], axis=0), np.sum(stdev**2, axis=0)])
+    """I = Σ sqrt(v_(j-1)) ΔW_j and Q = Σ v_(j-1) Δ, as in `fill_sums`."""
+    stdev, variance = volatility.at(slice(None), left_points(linear_map, normals).T)
+    terms = [stdev * normals[0].T, stdev**2, variance][: 2 + volatility.mixed]
+    return np.stack([term.sum(axis=1) for term in terms])
 
 
 def guided_sums(
@@ -34,17 +33,17 @@ def guided_sums(
     normals = sign * normals
     normals[0] += sign * np.repeat(shift, lengths, axis=0)
 
-    y = _left_points(linear_map, normals)
-    stdev = np.empty_like(y)
-    for j, level in enumerate(volatility.levels):
+    y = left_points(linear_map, normals)
+    stdev, variance = np.empty_like(y), np.empty_like(y)
+    for j in range(len(y)):
         if j and tilt:
             y[j] += tilt * (linear_map.response(j - 1) @ stdev[:j])
-        stdev[j] = np.exp(np.minimum(level + volatility.slope * y[j], MAX_LOG_STDEV))
+        stdev[j], variance[j] = volatility.at(j, y[j])
     z = normals[0] + tilt * stdev
 
     capped = np.minimum(stdev, guide.caps[:, None])
     lead = np.repeat(guide.lead, lengths)[:, None]
-    terms = [stdev * z, stdev**2, capped * z, capped**2, lead * stdev]
+    terms = [stdev * z, stdev**2, capped * z, capped**2, lead * stdev, volatility.mixed * variance]
     gains = np.add.reduceat(capped * z, starts)
     before = np.vstack([np.zeros_like(gains[0]), np.cumsum(gains, axis=0)[:-1]])
     for centre in guide.centres:
@@ -52,6 +51,6 @@ def guided_sums(
     return np.stack([term.sum(axis=0) for term in terms])
 
 
-def _left_points(linear_map: LinearMap, normals: Array) -> Array:
+def left_points(linear_map: LinearMap, normals: Array) -> Array:
     """Y_0..Y_(n-1)."""
     return np.vstack([np.zeros(normals.shape[2]), linear_map.apply(normals)[:-1]])

@@ -2,7 +2,6 @@
 
 import threading
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from cachetools import LRUCache, cached
@@ -13,26 +12,14 @@ from roughvol.engine.generator import Words
 from roughvol.engine.recursion import NO_RECURSION, Recursion, fit_recursion
 from roughvol.engine.simd import LANES
 from roughvol.engine.streams import Streams, normals, padded
+from roughvol.engine.variance import Volatility
+from roughvol.kernels import POWER, Kernel
 from roughvol.limits import require_memory
-from roughvol.model import Model
 from roughvol.schemes.base import LinearMap, Scheme
 from roughvol.validation import Array
 
 CACHE_BYTES = 2**30  # Holds one Cholesky factor of up to 11,500 steps, or many smaller ones.
 _NOTHING = np.empty((0, 0))
-
-
-class Volatility(NamedTuple):
-    """sqrt(v_j Δ) = exp(levels[j] + slope Y_j), with Y on steps of length 1."""
-
-    levels: Array
-    slope: float
-
-    @classmethod
-    def of(cls, model: Model, grid: Array) -> "Volatility":
-        step = grid[1]
-        levels = (model.log_median_variance(grid)[:-1] + np.log(step)) / 2
-        return cls(levels, float(model.eta * step**model.hurst / 2))
 
 
 @dataclass(frozen=True)
@@ -64,14 +51,17 @@ class Sampler:
 
     @property
     def nbytes(self) -> int:
-        factor = 0 if self.map.factor is None else self.map.factor.nbytes
-        return factor + self.map.filters.nbytes + 16 * self.map.steps + 2**16
+        matrices = sum(m.nbytes for m in (self.map.factor, self.map.dense) if m is not None)
+        return matrices + self.map.filters.nbytes + 16 * self.map.steps + 2**16
 
     def noise(self, seeds: Words) -> kernels.Noise:
         if self.fused:
             scale = float(self.map.filters.sum())
             return kernels.Noise(seeds, self.map.sources, scale, _NOTHING, _NOTHING)
-        drawn = normals(seeds, self.map.sources, self.map.steps)
+        return self.noise_from(seeds, normals(seeds, self.map.sources, self.map.steps))
+
+    def noise_from(self, seeds: Words, drawn: Array) -> kernels.Noise:
+        """The noise of normals that are in memory."""
         remainder = self.map.remainder(drawn) if self.recursive else self.map.apply(drawn)
         return kernels.Noise(seeds, 2, 1.0, drawn[0], remainder)
 
@@ -82,12 +72,12 @@ class Sampler:
     def sums(
         self, volatility: Volatility, streams: Streams, samples: int, legs: int, threads: int
     ) -> Array:
-        """I and Q, shaped (2, legs, samples). A second leg is the antithetic path."""
-        sums = np.empty((2, legs, samples))
+        """The rows of `fill_sums`, shaped (rows, legs, samples). A second leg is mirrored."""
+        sums = np.empty((2 + volatility.mixed, legs, samples))
 
         def work(paths: slice) -> None:
             seeds = streams.seeds(paths)
-            out = np.empty((2, legs, len(seeds)))
+            out = np.empty((len(sums), legs, len(seeds)))
             kernels.fill_sums(self.noise(seeds), self.recursion, *volatility, out)
             sums[..., paths] = out[..., : paths.stop - paths.start]
 
@@ -103,10 +93,10 @@ class Sampler:
 
 
 @cached(LRUCache(CACHE_BYTES, getsizeof=lambda sampler: sampler.nbytes), lock=threading.Lock())
-def get_sampler(scheme: Scheme, hurst: float, steps: int) -> Sampler:
-    """Set a scheme up, or find it in the cache. One sampler serves every maturity."""
+def get_sampler(scheme: Scheme, hurst: float, steps: int, kernel: Kernel = POWER) -> Sampler:
+    """Set a scheme up, or find it in the cache. `kernel` counts time in steps."""
     with blas.single_threaded():
-        linear_map = scheme.linear_map(hurst, steps)
+        linear_map = scheme.map_of(kernel, hurst, steps)
         recursion = fit_recursion(linear_map.kernel, steps) if linear_map.kernel else None
     sampler = Sampler(linear_map, recursion or NO_RECURSION)
     if not sampler.fused:

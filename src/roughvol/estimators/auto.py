@@ -1,12 +1,12 @@
 """The estimator `auto`: conditional prices on the paths of `mixture`, with cross-fitted controls.
 
-Each Sobol scrambling is corrected with regression weights fitted on all the others, so each is
-unbiased, and their spread gives the standard error. All strikes share the controls, w - 1 and
-w M - 1 among them. The estimate is therefore the price under one reweighting of the paths, with
+The groups of `regression` are independent Sobol scramblings. All strikes share the controls, w - 1
+and w M - 1 among them. The estimate is therefore the price under one reweighting of the paths, with
 mass 1 and the right forward: parity holds exactly, and there is no arbitrage across strikes as
 long as no path's weight turns negative. The combination is this project's own.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri, stdtrit
 
 from roughvol import blas, parallel
 from roughvol.engine.payoffs import black_values
 from roughvol.engine.sobol import MAX_POINTS
+from roughvol.estimators import regression
 from roughvol.estimators.base import Estimate, Problem
-from roughvol.estimators.mixture import CONTROLS, Mixture
+from roughvol.estimators.mixture import CONTROLS, Draw, Mixture
 from roughvol.limits import require_memory
 from roughvol.validation import Array
 
@@ -29,6 +29,8 @@ MIN_PAIRS_FOR_CONTROLS = 10 * CONTROLS
 # A price is unresolved if fewer pairs than this carry it, counted as (Σ x)² / Σ x².
 MIN_EFFECTIVE_PAIRS = 10
 _EXPLODED = 1e4  # log M beyond this comes only from a variance that feeds on itself.
+
+More = Callable[[Draw], Array]  # Rows of weighted values, with a column for each pair.
 
 
 class _Totals(NamedTuple):
@@ -39,6 +41,7 @@ class _Totals(NamedTuple):
     squares: Array  # (scramblings, strikes)
     exploded: Array  # (scramblings,)
     lost: Array  # (scramblings, regressors, 1): as `cross`, for w M on the exploded paths.
+    more: Array  # As `cross`.
 
 
 def auto(problem: Problem, halved: bool = False) -> Estimate:
@@ -46,6 +49,11 @@ def auto(problem: Problem, halved: bool = False) -> Estimate:
 
     `halved` takes only the first half of each scrambling's points, unless that leaves few.
     """
+    return auto_with(problem, None, halved)[0]
+
+
+def auto_with(problem: Problem, more: More | None, halved: bool) -> tuple[Estimate, Array, Array]:
+    """Also the means and deviations of `more`, under the same controls."""
     pairs = max(2, (problem.paths + 1) // 2)
     scramblings = max(min(SCRAMBLINGS, pairs), -(-pairs // MAX_POINTS))
     if halved and pairs >= 32 * scramblings:
@@ -60,12 +68,14 @@ def auto(problem: Problem, halved: bool = False) -> Estimate:
     per_task = MAX_POINTS * min(max(1024 // (problem.steps + 4 * len(problem.strikes)), 1), 4)
     tasks = parallel.spans(scramblings, max(1, per_task * scramblings // pairs))
     with blas.single_threaded():
-        parts = parallel.run(partial(_reduce, Mixture.of(problem), edges), tasks, problem.threads)
+        parts = parallel.run(
+            partial(_reduce, Mixture.of(problem), more, edges), tasks, problem.threads
+        )
         totals = _Totals(*map(np.concatenate, zip(*parts, strict=True)))
-        leverage = _leverage(totals.gram) if pairs >= MIN_PAIRS_FOR_CONTROLS else 0.0
+        leverage = regression.leverage(totals.gram) if pairs >= MIN_PAIRS_FOR_CONTROLS else 0.0
 
-    value, deviations = _cross_fit(totals.cross, leverage, np.diff(edges))
-    lost, lost_deviations = _cross_fit(totals.lost, leverage, np.diff(edges))
+    value, deviations = regression.cross_fit(totals.cross, leverage, np.diff(edges))
+    lost, lost_deviations = regression.cross_fit(totals.lost, leverage, np.diff(edges))
     value, repaired = remove_arbitrage(problem.strikes, value)
 
     carried = totals.cross[:, 0].sum(axis=0) ** 2 > MIN_EFFECTIVE_PAIRS * totals.squares.sum(axis=0)
@@ -74,7 +84,7 @@ def auto(problem: Problem, halved: bool = False) -> Estimate:
         "unresolved": ~carried | (pairs < MIN_PAIRS_FOR_CONTROLS),
         "local-martingale": problem.may_lose_mass & bool(totals.exploded.any()),
     }
-    return Estimate(
+    estimate = Estimate(
         value,
         np.maximum(np.linalg.norm(deviations, axis=0), problem.rounding(value)),
         2 * pairs,
@@ -83,6 +93,7 @@ def auto(problem: Problem, halved: bool = False) -> Estimate:
         lost_mass=np.clip(lost * problem.may_lose_mass, 0, value + problem.intrinsic),
         lost_mass_stderr=np.linalg.norm(lost_deviations) * problem.may_lose_mass,
     )
+    return estimate, *regression.cross_fit(totals.more, leverage, np.diff(edges))
 
 
 def beside(problem: Problem) -> Problem:
@@ -104,15 +115,15 @@ def with_lost_mass(problem: Problem, estimate: Estimate) -> Estimate:
     )
 
 
-def _reduce(mixture: Mixture, edges: np.ndarray, scramblings: slice) -> _Totals:
+def _reduce(mixture: Mixture, more: More | None, edges: np.ndarray, scramblings: slice) -> _Totals:
     """Simulate some scramblings, and keep only their sums."""
     problem = mixture.problem
     edges = edges[scramblings.start : scramblings.stop + 1]
     draw = mixture.draw(scramblings, np.diff(edges), int(edges[0]))
     signs = np.where(problem.strikes >= 1, 1.0, -1.0)
     first, second = (
-        black_values(log_m, (1 - problem.rho**2) * q, problem.strikes, signs, (weighted_m, weight))
-        for log_m, q, weighted_m, weight in zip(*draw[:4], strict=True)
+        black_values(log_m, variance, problem.strikes, signs, (weighted_m, weight))
+        for log_m, variance, weighted_m, weight in zip(*draw[:4], strict=True)
     )
     values = (first + second) / 2
     regressors = np.vstack([np.ones(values.shape[1]), draw.controls])
@@ -128,6 +139,7 @@ def _reduce(mixture: Mixture, edges: np.ndarray, scramblings: slice) -> _Totals:
         np.add.reduceat(values**2, starts[:-1], axis=1).T,
         np.add.reduceat(1.0 * exploded[1], starts[:-1]),
         lost[..., None],
+        _products(regressors, more(draw), starts) if more else np.empty((*lost.shape, 0)),
     )
 
 
@@ -138,27 +150,6 @@ def _products(left: Array, right: Array, starts: np.ndarray) -> Array:
     # In one call, because threads queue for the interpreter after each.
     left, right = (x.reshape(len(x), len(starts) - 1, -1).swapaxes(0, 1) for x in (left, right))
     return left @ right.swapaxes(1, 2)
-
-
-def _leverage(grams: Array) -> Array:
-    """How each scrambling's controls weigh the others' sums, in their regression."""
-    gram = grams.sum(axis=0) - grams
-    controls = grams[:, 0].copy()
-    controls[:, 0] = 0
-    # Controls coincide or vanish at rho = 0, at eta = 0 and on very few steps. The ridge settles
-    # those cases, and is too small to disturb the others.
-    ridge = 1e-13 * (np.einsum("sii->si", gram) + 1e-10)[..., None] * np.eye(CONTROLS + 1)
-    return np.linalg.solve(gram + ridge, controls[..., None])
-
-
-def _cross_fit(cross: Array, leverage: Array | float, sizes: np.ndarray) -> tuple[Array, Array]:
-    """The mean and its deviations, each scrambling corrected by the others' regression weights."""
-    corrected = cross[:, 0] - np.sum(leverage * (cross.sum(axis=0) - cross), axis=1)
-    parts, pairs = len(sizes), sizes.sum()
-    value = corrected.sum(axis=0) / pairs
-    # The spread comes from few scramblings. Student's factor keeps ± 1.96 stderr a 95% interval.
-    widening = np.sqrt(parts / (parts - 1)) * stdtrit(parts - 1, 0.975) / ndtri(0.975)
-    return value, (corrected - sizes[:, None] * value) * (widening / pairs)
 
 
 def remove_arbitrage(strikes: Array, value: Array) -> tuple[Array, NDArray[np.bool_]]:

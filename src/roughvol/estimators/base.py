@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roughvol import parallel
-from roughvol.engine.sampler import Sampler, Volatility
+from roughvol.engine.sampler import Sampler
 from roughvol.engine.streams import Streams
+from roughvol.engine.variance import Volatility
 from roughvol.limits import require_memory
 from roughvol.validation import Array
 
@@ -44,7 +45,8 @@ class Problem:
     @property
     def may_lose_mass(self) -> NDArray[np.bool_]:
         """The calls whose underlying, in continuous time, is only a local martingale."""
-        return (self.signs > 0) & (self.rho > 0 and self.volatility.slope > 0)
+        random = max(self.volatility.slope, self.volatility.second.slope) > 0
+        return (self.signs > 0) & (self.rho > 0 and random)
 
     def rounding(self, time_value: Array) -> Array:
         """The least error that a price can claim."""
@@ -79,10 +81,22 @@ Estimator = Callable[[Problem], Estimate]
 
 
 class PathSums(NamedTuple):
-    """log M and Q, each shaped (legs, samples). An antithetic pair is two legs of one sample."""
+    """log M and Q, each shaped (legs, samples). An antithetic pair is two legs of one sample.
+
+    `v` is a mixture's Σ v Δ, which the matched scheme sets apart from the Q in M.
+    """
 
     log_m: Array
     q: Array
+    v: Array | None = None
+
+    def variance(self, rho: float, leg: int, span: slice) -> Array:
+        return given_w(rho, self.q[leg, span], None if self.v is None else self.v[leg, span])
+
+
+def given_w(rho: float, q: Array, v: Array | None) -> Array:
+    """The variance of log S_T given W."""
+    return (1 - rho**2) * q if v is None else np.maximum(v - rho**2 * q, 0)
 
 
 class Moments(NamedTuple):
@@ -97,16 +111,16 @@ def path_sums(problem: Problem) -> PathSums:
     """Simulate the two numbers that a European price needs from each path."""
     legs = 2 if problem.antithetic else 1
     require_memory(
-        2 * problem.paths,
+        (2 + problem.volatility.mixed) * problem.paths,
         f"The sums of paths={problem.paths:,}",
         "Use fewer paths or the estimator 'auto', which keeps none",
     )
-    i, q = problem.sampler.sums(
+    i, q, *v = problem.sampler.sums(
         problem.volatility, problem.streams, problem.paths // legs, legs, problem.threads
     )
     for span in parallel.spans(i.shape[1], 2**16):  # In place, without a third large array.
         i[:, span] = problem.rho * i[:, span] - problem.rho**2 / 2 * q[:, span]
-    return PathSums(i, q)
+    return PathSums(i, q, *v)
 
 
 def sample_moments(

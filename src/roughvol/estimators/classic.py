@@ -19,7 +19,7 @@ def standard(problem: Problem, sums: PathSums) -> Estimate:
 
     def payoffs(span: slice, leg: int) -> Array:
         normal = normals(streams.seeds(span), 1, 1)[0, 0, : span.stop - span.start]
-        stdev = np.sqrt((1 - problem.rho**2) * sums.q[leg, span])
+        stdev = np.sqrt(sums.variance(problem.rho, leg, span))
         spot = np.exp(sums.log_m[leg, span] + stdev * ((-1) ** leg * normal - stdev / 2))
         return np.maximum(problem.signs[:, None] * (spot - problem.strikes[:, None]), 0)
 
@@ -33,7 +33,7 @@ def conditional(problem: Problem, sums: PathSums) -> Estimate:
 
 def conditional_values(problem: Problem, sums: PathSums, span: slice, leg: int) -> Array:
     """X for each strike and sample."""
-    variance = (1 - problem.rho**2) * sums.q[leg, span]
+    variance = sums.variance(problem.rho, leg, span)
     return black_values(sums.log_m[leg, span], variance, problem.strikes, problem.signs)
 
 

@@ -15,7 +15,6 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr
 
 from roughvol import parallel
 from roughvol.engine import plain
@@ -26,17 +25,17 @@ from roughvol.engine.guided import (
     LEAD_STDEV,
     SUM_I,
     SUM_Q,
+    SUM_V,
     Guide,
     fill_guided,
 )
-from roughvol.engine.kernels import MAX_LOG_STDEV
 from roughvol.engine.sobol import DIMENSIONS, sobol_normals
 from roughvol.engine.streams import Streams, normals
-from roughvol.estimators.base import Problem
+from roughvol.estimators.base import Problem, given_w
+from roughvol.estimators.caps import capped
 from roughvol.validation import Array
 
 WIDTH = 1.6  # The standard deviation of the leading direction, which reaches both wings.
-CAP = 3.5  # The controls see sqrt(v) up to e^CAP times its median, which bounds their tails.
 HEDGE_CENTRES = np.linspace(-1.5, 1.5, 5)  # In standard deviations of I.
 CONTROLS = 5 + len(HEDGE_CENTRES)
 
@@ -45,10 +44,11 @@ class Draw(NamedTuple):
     """Weighted paths, each field shaped (2 legs, pairs); `controls` is (CONTROLS, pairs)."""
 
     log_m: Array
-    q: Array
+    variance: Array  # Of log S_T, given W.
     weighted_m: Array
     weight: Array
     controls: Array
+    q: Array
 
 
 @dataclass(frozen=True)
@@ -62,26 +62,19 @@ class Mixture:
 
     @classmethod
     def of(cls, problem: Problem) -> "Mixture":
-        levels, slope = problem.volatility
-        steps = len(levels)
+        steps = problem.steps
         blocks = min(DIMENSIONS, (steps + 1) // 2)
         edges = np.minimum(2 * (np.arange(blocks + 1) * ((steps + 1) // 2) // blocks), steps)
         roots = np.sqrt(np.diff(edges))
         basis = _basis(blocks)
 
-        # E[min(s, cap)²] for a lognormal s, with the variance that the scheme really gives Y.
-        log_caps = np.minimum(levels + CAP, MAX_LOG_STDEV)
-        spread = np.maximum(
-            slope * np.sqrt(np.append(0, problem.sampler.map.variance[:-1])), 1e-100
-        )
-        reach = (log_caps - levels) / spread
-        below = np.exp(2 * levels + 2 * spread**2 + log_ndtr(reach - 2 * spread))
-        capped_q = float(np.sum(below + np.exp(2 * log_caps) * ndtr(-reach)))
+        deviation = np.sqrt(np.append(0, problem.sampler.map.variance[:-1]))
+        caps, capped_q = capped(problem.volatility, deviation)
 
         # A hedge turns from -1 to 1 over a range that narrows towards maturity, as a delta does.
         scale = np.sqrt(capped_q)
         slopes = 1 / (scale * np.sqrt(1 - edges[:-1] / steps))
-        guide = Guide(edges, basis[:, 0] / roots, np.exp(log_caps), HEDGE_CENTRES * scale, slopes)
+        guide = Guide(edges, basis[:, 0] / roots, caps, HEDGE_CENTRES * scale, slopes)
         return cls(problem, guide, roots[:, None] * basis, capped_q)
 
     def draw(self, scramblings: slice, sizes: np.ndarray, first_pair: int) -> Draw:
@@ -114,7 +107,10 @@ class Mixture:
         hedges = sums[:, HEDGES:].swapaxes(0, 1) / scale
         centred = [weight * value for value in (q - 1, gain, gain**2 - q, *hedges)]
         controls = np.array([weight - 1, weighted_m - 1, *centred]).mean(axis=1)
-        return Draw(log_m, sums[:, SUM_Q], weighted_m, weight, controls)
+        v = sums[:, SUM_V] if self.problem.volatility.mixed else None
+        return Draw(
+            log_m, given_w(rho, sums[:, SUM_Q], v), weighted_m, weight, controls, sums[:, SUM_Q]
+        )
 
     def _simulate(
         self, streams: Streams, legs: Array, scramblings: slice, sizes: np.ndarray, first_pair: int

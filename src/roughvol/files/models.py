@@ -1,7 +1,8 @@
 """Models as versioned JSON.
 
-Version 2 adds `pricing_method`, and the spot and rates that the forwards were saved with. Version 1
-was always priced with `hybrid` on its default grid, so it is read as naming that scheme.
+Version 2 adds `kernel`, `eta2`, `weight`, `pricing_method`, and the spot and rates that the
+forwards were saved with. Version 1 was always priced with `hybrid` on its default grid, so it is
+read as naming that scheme.
 """
 
 import json
@@ -16,6 +17,7 @@ from roughvol.curves import PiecewiseConstant
 from roughvol.files.atomic import replacing
 from roughvol.files.source import read_bytes
 from roughvol.forwards import ForwardCurve
+from roughvol.kernels import KERNELS, Kernel, named_kernel
 from roughvol.method import Method
 from roughvol.model import Model
 from roughvol.schemes.hybrid import Hybrid
@@ -23,6 +25,7 @@ from roughvol.schemes.hybrid import Hybrid
 FORMAT, VERSION = "roughvol-model", 2
 _MARKET = ("spot", "rate", "dividend")
 _NUMBERS = ("hurst", "eta", "rho", "alpha", *_MARKET)
+_MIXTURE = ("eta2", "weight")
 
 
 class Saved(NamedTuple):
@@ -46,14 +49,18 @@ def save_model(
     """
     if callable(model.v0) and not isinstance(model.v0, PiecewiseConstant):
         raise ValueError("a function as v0 cannot be saved: use a number or a PiecewiseConstant")
+    kernel = model.volterra_kernel
+    if KERNELS.get(kernel.name) is not type(kernel):
+        raise ValueError("a function as the kernel cannot be saved: use GammaKernel, or no kernel")
     document = {
         "format": FORMAT,
         "version": VERSION,
-        **{name: getattr(model, name) for name in _NUMBERS},
+        **{name: getattr(model, name) for name in (*_NUMBERS, *_MIXTURE)},
+        "kernel": {"name": kernel.name, **asdict(kernel)},
         "v0": asdict(model.v0) if isinstance(model.v0, PiecewiseConstant) else model.v0,
         "forwards": None if forwards is None else asdict(forwards),
         "forwards_saved_with": {name: getattr(model, name) for name in _MARKET},
-        "pricing_method": _method_entry(method or Method()),
+        "pricing_method": _method_entry(method or Method(), model),
         **(report or {}),
     }
     with replacing(path) as scratch:
@@ -94,6 +101,11 @@ def load(path: str | PathLike[str]) -> Saved:
         if isinstance(v0, dict):
             v0 = PiecewiseConstant(v0["times"], v0["values"])
         model = Model(v0, **{name: document[name] for name in _NUMBERS})
+        if not old:
+            mixture = {name: document[name] for name in _MIXTURE}
+            model = replace(model, kernel=_kernel_from(document["kernel"]), **mixture)
+        elif wider := [name for name in ("kernel", *_MIXTURE) if name in document]:
+            warnings.warn(f"{path} is of version 1, so its {wider[0]!r} is ignored", stacklevel=2)
         method = Method(scheme="hybrid") if old else _method_from(**document["pricing_method"])
         if document.get("forwards") is None:
             return Saved(model, None, method)
@@ -131,8 +143,16 @@ def forwards_after(
     return ForwardCurve(forwards.maturities, moved, forwards.discounts)
 
 
-def _method_entry(method: Method) -> dict[str, Any]:
-    entry: dict[str, Any] = {"scheme": None if method.continuous else method.name}
+def _kernel_from(entry: Any) -> Kernel | None:
+    try:
+        return named_kernel(**entry)
+    except TypeError:
+        example = '{"name": "power"} or {"name": "gamma", "decay": 1.0}'
+        raise ValueError(f"kernel must look like {example}, got {json.dumps(entry)}") from None
+
+
+def _method_entry(method: Method, model: Model) -> dict[str, Any]:
+    entry: dict[str, Any] = {"scheme": None if method.continuous else method.name_for(model)}
     if isinstance(method.scheme, Hybrid):
         entry["kappa"] = method.scheme.kappa
     return entry | {"steps": method.steps}

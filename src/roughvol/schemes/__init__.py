@@ -1,5 +1,6 @@
 """The simulation schemes, by name."""
 
+from roughvol.kernels.base import Kernel, LagKernel
 from roughvol.schemes.base import Scheme
 from roughvol.schemes.cholesky import Cholesky, CholeskyFbm
 from roughvol.schemes.hybrid import Hybrid
@@ -22,6 +23,11 @@ def get_scheme(scheme: str | Scheme) -> Scheme:
             "the model's: simulate with 'hybrid' or 'cholesky'"
         )
     return scheme if isinstance(scheme, Scheme) else SCHEMES[choice("scheme", scheme, SCHEMES)]
+
+
+def default_scheme(kernel: Kernel) -> str:
+    """The scheme for a grid, if none is named."""
+    return "hybrid" if isinstance(kernel, LagKernel) else "cholesky"
 
 
 def pricing_scheme(scheme: str | Scheme) -> str | Scheme:

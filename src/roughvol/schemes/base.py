@@ -1,6 +1,6 @@
 """What a scheme is: a linear map from independent normals to (Y, ΔW).
 
-Maps are stated for steps of length 1. Y is self-similar, so on steps of length Δ it is Δ^H times
+Maps are stated for steps of length 1, with `Kernel.on_grid`. On steps of length Δ, Y is Δ^H times
 as large, and ΔW is sqrt(Δ) times the first set of normals.
 """
 
@@ -14,6 +14,8 @@ import numpy as np
 import scipy.linalg
 
 from roughvol.blas import lower_triangular_product
+from roughvol.kernels import POWER, Kernel
+from roughvol.kernels.base import LagKernel
 from roughvol.limits import require_memory
 from roughvol.validation import Array
 
@@ -23,6 +25,7 @@ class LinearMap:
     """Y_1..Y_n as a sum of up to three parts, from normals shaped (sources, steps, paths).
 
     - `kernel(k)` weighs the first source, z, at lag k = 1, 2, ...: Σ_k kernel(k) z_(i-k+1).
+    - Or `dense`, which is lower triangular, multiplies z.
     - Row s of `filters` weighs the source s + 1 in the same way, over its few lags.
     - `factor` is lower triangular, and multiplies the last source.
     """
@@ -32,6 +35,7 @@ class LinearMap:
     kernel: Callable[[Array], Array] | None = None
     filters: Array = field(default_factory=lambda: np.empty((0, 0)))
     factor: Array | None = None
+    dense: Array | None = None
 
     @cached_property
     def weights(self) -> Array:
@@ -42,6 +46,8 @@ class LinearMap:
     def apply(self, normals: Array) -> Array:
         """Y_1..Y_n, shaped (steps, paths)."""
         y = self.remainder(normals)
+        if self.dense is not None:
+            y += lower_triangular_product(self.dense, normals[0])
         if self.kernel is not None:
             size = fast_length(self.steps)
             spectrum = np.fft.rfft(normals[0].T, size) * np.fft.rfft(self.weights, size)
@@ -49,7 +55,7 @@ class LinearMap:
         return y
 
     def remainder(self, normals: Array) -> Array:
-        """The part of Y that is not the convolution with `kernel`."""
+        """The part of Y that comes from neither `kernel` nor `dense`."""
         if self.factor is None:
             y = np.zeros(normals.shape[1:])
         else:
@@ -61,7 +67,7 @@ class LinearMap:
     def last_row(self) -> Array:
         """The weight of each normal in Y_n, shaped (sources, steps)."""
         row = np.zeros((self.sources, self.steps))
-        row[0] = self.weights[::-1]
+        row[0] = self.weights[::-1] if self.dense is None else self.dense[-1]
         for (source, lag), weight in np.ndenumerate(self.filters):
             row[source + 1, -1 - lag] = weight
         if self.factor is not None:
@@ -74,12 +80,15 @@ class LinearMap:
         by_lag = self.weights**2
         by_lag[: self.filters.shape[1]] += np.sum(self.filters**2, axis=0)
         variance = np.cumsum(by_lag)
-        if self.factor is not None:
-            variance += np.einsum("ij,ij->i", self.factor, self.factor)
+        for matrix in (self.factor, self.dense):
+            if matrix is not None:
+                variance += np.einsum("ij,ij->i", matrix, matrix)
         return variance
 
     def response(self, step: int) -> Array:
         """The weights of z_1..z_i in Y_i, for i = step + 1."""
+        if self.dense is not None:
+            return self.dense[step, : step + 1]
         if self.factor is not None and self.sources == 1:
             return self.factor[step, : step + 1]
         return self.weights[step::-1].copy()
@@ -93,7 +102,34 @@ class Scheme(ABC):
 
     @abstractmethod
     def linear_map(self, hurst: float, steps: int) -> LinearMap:
-        """The map for `steps` steps of length 1."""
+        """The map for `steps` steps of length 1, and the power kernel."""
+
+    def map_of(self, kernel: Kernel, hurst: float, steps: int) -> LinearMap:
+        """The same for any kernel that the scheme takes."""
+        if kernel != POWER:
+            raise ValueError(
+                f"scheme {self.name!r} is stated for the power kernel alone, and the model's is "
+                f"{kernel.name!r}: leave scheme out"
+            )
+        return self.linear_map(hurst, steps)
+
+
+class KernelScheme(Scheme):
+    """A scheme that is stated in a kernel's cell integrals."""
+
+    def linear_map(self, hurst: float, steps: int) -> LinearMap:
+        return self.map_of(POWER, hurst, steps)
+
+    @abstractmethod
+    def map_of(self, kernel: Kernel, hurst: float, steps: int) -> LinearMap: ...
+
+    def convolved(self, kernel: Kernel) -> LagKernel:
+        if not isinstance(kernel, LagKernel):
+            raise ValueError(
+                f"scheme {self.name!r} is a convolution, but the kernel {kernel.name!r} depends on "
+                "more than the lag: use 'cholesky', or leave scheme out"
+            )
+        return kernel
 
 
 def fast_length(steps: int) -> int:

@@ -5,12 +5,15 @@ from functools import partial
 import numpy as np
 import scipy.linalg
 
-from roughvol.schemes.base import LinearMap, Scheme, factorise, require_factor
-from roughvol.schemes.cells import cell_means, cell_residuals, power_increments
+from roughvol.kernels import POWER, Kernel
+from roughvol.kernels.base import LagKernel
+from roughvol.kernels.cells import cell_means, cell_residuals, power_increments
+from roughvol.limits import require_memory
+from roughvol.schemes.base import KernelScheme, LinearMap, Scheme, factorise, require_factor
 from roughvol.validation import Array
 
 
-class Cholesky(Scheme):
+class Cholesky(KernelScheme):
     """The exact joint law of (Y, ΔW).
 
     With ΔW ordered first, the joint factor is the convolution with w_k, and below it the n × n
@@ -19,12 +22,14 @@ class Cholesky(Scheme):
 
     name = "cholesky"
 
-    def linear_map(self, hurst: float, steps: int) -> LinearMap:
+    def map_of(self, kernel: Kernel, hurst: float, steps: int) -> LinearMap:
         require_factor(steps)
-        kernel = partial(cell_means, hurst)
-        if hurst == 0.5:  # Y is W.
-            return LinearMap(steps, kernel=kernel)
-        return LinearMap(steps, 2, kernel, factor=_factor(cell_residuals(hurst, steps)))
+        if not isinstance(kernel, LagKernel):
+            return _dense(kernel, hurst, steps)
+        means = partial(kernel.cell_means, hurst)
+        if kernel == POWER and hurst == 0.5:  # Y is W.
+            return LinearMap(steps, kernel=means)
+        return LinearMap(steps, 2, means, factor=_factor(kernel.cell_residuals(hurst, steps)))
 
 
 class MarginalCholesky(Scheme):
@@ -58,6 +63,16 @@ class CholeskyFbm(Scheme):
         for row in range(1, steps):  # From increments to the path.
             factor[row] += factor[row - 1]
         return LinearMap(steps, factor=factor)
+
+
+def _dense(kernel: Kernel, hurst: float, steps: int) -> LinearMap:
+    what = f"The matrices of the kernel {kernel.name!r} for steps={steps:,}"
+    require_memory(5 * steps**2, what, "Use fewer steps")
+    means, times = kernel.cell_matrix(hurst, steps), np.arange(1.0, steps + 1)
+    residual = kernel.covariance(hurst, times[:, None], times) - means @ means.T
+    # Near H = 1/2 the residual vanishes, and the rounding of this difference is all that is left.
+    residual[np.diag_indices(steps)] += 1e-11 * kernel.variance(hurst, times)
+    return LinearMap(steps, 2, factor=factorise(residual), dense=means)
 
 
 def _factor(cells: Array) -> Array:

@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from roughvol.schemes.base import LinearMap, Scheme
-from roughvol.schemes.cells import cell_means, cell_residuals
+from roughvol.kernels import Kernel
+from roughvol.schemes.base import KernelScheme, LinearMap
 from roughvol.validation import count
 
 
 @dataclass(frozen=True)
-class Hybrid(Scheme):
+class Hybrid(KernelScheme):
     """Exact over the last `kappa` steps, and the kernel's mean on each earlier one.
 
     With kappa = 1: Y_i = Σ_k w_k z_(i-k+1) + sqrt(Δ^(2H) - w_1²) z'_i. The scheme is that of
@@ -24,8 +24,9 @@ class Hybrid(Scheme):
     def __post_init__(self) -> None:
         object.__setattr__(self, "kappa", count("kappa", self.kappa))
 
-    def linear_map(self, hurst: float, steps: int) -> LinearMap:
+    def map_of(self, kernel: Kernel, hurst: float, steps: int) -> LinearMap:
+        kernel = self.convolved(kernel)
         # The residuals' covariance is singular to rounding; QR finds its root all the same.
-        root = np.linalg.qr(cell_residuals(hurst, min(self.kappa, steps)).T, mode="r")
+        root = np.linalg.qr(kernel.cell_residuals(hurst, min(self.kappa, steps)).T, mode="r")
         filters = root * np.copysign(1, np.diag(root))[:, None]
-        return LinearMap(steps, 1 + len(filters), partial(cell_means, hurst), filters)
+        return LinearMap(steps, 1 + len(filters), partial(kernel.cell_means, hurst), filters)

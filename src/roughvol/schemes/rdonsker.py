@@ -2,20 +2,31 @@
 
 import numpy as np
 
-from roughvol.schemes.base import LinearMap, Scheme
-from roughvol.schemes.cells import power_increments
+from roughvol.kernels import POWER, Kernel
+from roughvol.kernels.cells import power_increments
+from roughvol.schemes.base import KernelScheme, LinearMap, Scheme
+from roughvol.validation import Array
 
 
-class RDonsker(Scheme):
-    """The weights Δ^H sqrt(k^(2H) - (k - 1)^(2H)) on z.
+class RDonsker(KernelScheme):
+    """The weights Δ^H sqrt(k^(2H) - (k - 1)^(2H)) on z, or any kernel's root mean squares.
 
     They give each Y_t its exact variance, but overstate Cov(Y, W), and so the skew.
     """
 
     name = "rdonsker"
 
-    def linear_map(self, hurst: float, steps: int) -> LinearMap:
-        return LinearMap(steps, kernel=lambda lags: np.sqrt(power_increments(2 * hurst, lags)))
+    def map_of(self, kernel: Kernel, hurst: float, steps: int) -> LinearMap:
+        cells = self.convolved(kernel)
+
+        def weights(lags: Array) -> Array:
+            if kernel == POWER:
+                return np.sqrt(power_increments(2 * hurst, lags))
+            means = cells.cell_means(hurst, lags)
+            residuals = cells.cell_residuals(hurst, int(lags.max()))[lags.astype(int) - 1]
+            return np.copysign(np.sqrt(means**2 + np.sum(residuals**2, axis=1)), means)
+
+        return LinearMap(steps, kernel=weights)
 
 
 class RDonskerLeft(Scheme):

@@ -38,6 +38,7 @@ def boxes(data: pd.DataFrame, case: str, estimator: str) -> Figure:
             ax.autoscale_view()
             scale = f"\n(log beyond ±{linear:g})"
         ax.set(title=f"K = {strike:g}\n{note}", xlabel="", ylabel=f"call price{scale}")
+        ax.set_xticks(range(len(names)), [name.replace("-", "\n") for name in names])
         ax.title.set_fontsize("medium")
     figure.supxlabel("estimator", fontsize="medium")
     return figure

@@ -1,0 +1,46 @@
+"""Caps on each step's volatility, which bound the tails of `auto`'s controls."""
+
+import numpy as np
+from scipy.special import log_ndtr, ndtr
+
+from roughvol.engine.variance import MAX_LOG_STDEV, Volatility
+from roughvol.quadrature import gauss_rule
+from roughvol.validation import Array
+
+CAP = 3.5  # The controls see sqrt(v) up to about e^CAP times its median.
+_FAR = 9.0  # In standard deviations of Y.
+
+
+def capped(volatility: Volatility, deviation: Array) -> tuple[Array, float]:
+    """The caps, and the exact mean of Σ min(s, cap)². `deviation` is that of Y on each step."""
+    if volatility.mixed:
+        return _capped_mixture(volatility, deviation)
+    levels = volatility.levels
+    log_caps = np.minimum(levels + CAP, MAX_LOG_STDEV)
+    spread = np.maximum(volatility.slope * deviation, 1e-100)
+    reach = (log_caps - levels) / spread
+    above = np.exp(2 * log_caps) * ndtr(-reach)
+    return np.exp(log_caps), float(np.sum(_below(levels, spread, reach) + above))
+
+
+def _capped_mixture(volatility: Volatility, deviation: Array) -> tuple[Array, float]:
+    """s rises with Y, so its cap is its value where the first of two parts reaches the limit."""
+    second = volatility.second
+    levels = np.array([volatility.levels, second.levels])
+    spreads = np.maximum(np.outer([volatility.slope, second.slope], deviation), 1e-100)
+    limit = np.minimum(levels.max(axis=0) + CAP, MAX_LOG_STDEV)
+    reach = np.clip(np.min((limit - levels) / spreads, axis=0), -_FAR, _FAR)
+    caps = volatility.at(slice(None), reach * deviation)[0]
+    total = second.shares[:2] @ _below(levels, spreads, reach) + caps**2 * ndtr(-reach)
+    if second.shares[2]:
+        nodes, weights = gauss_rule(64)
+        x = (reach + _FAR) * nodes[:, None] - _FAR
+        log_both = -np.logaddexp(*(-2 * (levels[:, None] + spreads[:, None] * x)))
+        mean = (reach + _FAR) / np.sqrt(2 * np.pi) * (weights @ np.exp(log_both - x**2 / 2))
+        total += second.shares[2] * mean
+    return caps, max(float(total.sum()), 1e-300)
+
+
+def _below(levels: Array, spread: Array, reach: Array) -> Array:
+    """E[exp(levels + spread N)²; N < reach] for a standard normal N."""
+    return np.exp(2 * levels + 2 * spread**2 + log_ndtr(reach - 2 * spread))

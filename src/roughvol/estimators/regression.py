@@ -1,0 +1,38 @@
+"""Control variates, cross-fitted over independent groups of samples.
+
+Each group is corrected with regression weights fitted on all the others, so each is unbiased, and
+their spread gives the standard error. The regressors are 1 and then the controls, of mean 0.
+"""
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from roughvol.validation import Array
+
+
+def leverage(grams: Array, shrinkage: float = 0.0) -> Array:
+    """How each group's controls weigh the others' sums, from each group's Gram matrix.
+
+    `shrinkage` is a ridge, as a share of each control's sum of squares over all groups.
+    """
+    gram = grams.sum(axis=0) - grams
+    controls = grams[:, 0].copy()
+    controls[:, 0] = 0
+    # Controls coincide or vanish at rho = 0, at eta = 0 and on very few steps. The ridge settles
+    # those cases, and is too small to disturb the others.
+    ridge = 1e-13 * (np.einsum("sii->si", gram) + 1e-10)[..., None] * np.eye(gram.shape[1])
+    if shrinkage:
+        ridge += shrinkage * np.diag(np.append(0, np.einsum("sii->i", grams)[1:]))
+    return np.linalg.solve(gram + ridge, controls[..., None])
+
+
+def cross_fit(cross: Array, leverage: Array | float, sizes: np.ndarray) -> tuple[Array, Array]:
+    """The means and their deviations, from sums shaped (groups, regressors, values)."""
+    corrected = cross[:, 0] - np.sum(leverage * (cross.sum(axis=0) - cross), axis=1)
+    value = corrected.sum(axis=0) / sizes.sum()
+    return value, (corrected - sizes[:, None] * value) * (widening(len(sizes)) / sizes.sum())
+
+
+def widening(groups: int) -> float:
+    """The spread comes from few groups. Student's factor keeps ± 1.96 stderr a 95% interval."""
+    return float(np.sqrt(groups / (groups - 1)) * stdtrit(groups - 1, 0.975) / ndtri(0.975))

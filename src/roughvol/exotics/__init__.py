@@ -1,0 +1,1 @@
+"""Payoffs that depend on the path, at given fixing dates."""

@@ -1,0 +1,241 @@
+"""The payoffs of `price_path`. Each also says what to hedge, which only lowers the noise."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from roughvol.validation import Array, choice, kind_name, real
+
+KNOCKS = ("up-and-out", "up-and-in", "down-and-out", "down-and-in")
+
+
+class Target(NamedTuple):
+    """A bend in the payoff, as seen from each hedge date.
+
+    `gap` is a forecast less the level at which the payoff bends, shaped (hedges, paths).
+    `exposure` is that forecast's slope in S / forward. `active` marks where it still matters.
+    """
+
+    gap: Array
+    exposure: Array
+    active: np.ndarray | None = None
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What is known at each hedge date: S / forward, and the first `seen` of the fixings."""
+
+    growth: Array  # (hedges, paths)
+    seen: np.ndarray
+    spots: Array  # (fixings, paths)
+    forwards: Array  # Of the fixings.
+
+    def so_far(self, combine: np.ufunc, nothing: float) -> Array:
+        """The sum, the least or the greatest of the fixings that are past."""
+        result, running = np.empty_like(self.growth), np.full(self.spots.shape[1], nothing)
+        for hedge, (begin, end) in enumerate(zip([0, *self.seen], self.seen, strict=False)):
+            if end > begin:
+                running = combine(running, combine.reduce(self.spots[begin:end]))
+            result[hedge] = running
+        return result
+
+    def of_last(self, level: float | Array, active: np.ndarray | None = None) -> Target:
+        last = self.forwards[-1]
+        return Target(last * self.growth - level, np.full(len(self.seen), last), active)
+
+    def of_next(self, level: float | Array, active: np.ndarray | None = None) -> Target:
+        coming = self.forwards[self.seen]
+        return Target(coming[:, None] * self.growth - level, coming, active)
+
+    def of_average(self, level: float) -> Target:
+        count = len(self.forwards)
+        exposure = np.cumsum(self.forwards[::-1])[::-1][self.seen] / count
+        forecast = self.so_far(np.add, 0.0) / count + exposure[:, None] * self.growth
+        return Target(forecast - level, exposure)
+
+
+class Payoff(ABC):
+    """Called with the spots at the fixings, shaped (paths, dates), it gives one payoff a path."""
+
+    @abstractmethod
+    def __call__(self, spots: Array) -> Array: ...
+
+    @abstractmethod
+    def targets(self, outlook: Outlook) -> list[Target]: ...
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the payoff stays bounded as the spot grows, and so can lose no mass."""
+        return False
+
+    @property
+    def needs_last_spot(self) -> bool:
+        """Whether the last fixing stands for the spot at the maturity."""
+        return False
+
+
+@dataclass(frozen=True)
+class Asian(Payoff):
+    """A "call" or "put" at `strike` on the arithmetic mean of the fixings.
+
+    >>> Asian(100)(np.array([[90.0, 120.0]]))
+    array([5.])
+    """
+
+    strike: float
+    kind: str = "call"
+
+    def __post_init__(self) -> None:
+        _settle(self, strike=real("strike", self.strike, 0), kind=_kind(self.kind))
+
+    def __call__(self, spots: Array) -> Array:
+        return _vanilla(self.kind, spots.mean(axis=1), self.strike)
+
+    def targets(self, outlook: Outlook) -> list[Target]:
+        return [outlook.of_average(self.strike)]
+
+    @property
+    def bounded(self) -> bool:
+        return self.kind == "put"
+
+
+@dataclass(frozen=True)
+class Barrier(Payoff):
+    """A "call" or "put" at `strike`, which a fixing at or past `barrier` ends or begins.
+
+    `knock` is "up-and-out", "up-and-in", "down-and-out" or "down-and-in". The barrier is watched at
+    the fixings alone, the last of them included, and there is no rebate.
+
+    >>> Barrier(100, 130, "call", "up-and-out")(np.array([[130.0, 110.0], [120.0, 110.0]]))
+    array([ 0., 10.])
+    """
+
+    strike: float
+    barrier: float
+    kind: str
+    knock: str
+
+    def __post_init__(self) -> None:
+        _settle(self, strike=real("strike", self.strike, 0), kind=_kind(self.kind))
+        _settle(self, barrier=real("barrier", self.barrier, 0))
+        choice("knock", self.knock, KNOCKS)
+
+    def __call__(self, spots: Array) -> Array:
+        hit = self._reaches(spots.max(axis=1) if self._up else spots.min(axis=1))
+        paid = hit == self.knock.endswith("in")
+        return np.where(paid, _vanilla(self.kind, spots[:, -1], self.strike), 0.0)
+
+    def targets(self, outlook: Outlook) -> list[Target]:
+        extreme = (np.maximum, 0.0) if self._up else (np.minimum, np.inf)
+        hit = self._reaches(outlook.so_far(*extreme))
+        found = [outlook.of_last(self.strike, ~hit), outlook.of_next(self.barrier, ~hit)]
+        if self.knock.endswith("in"):
+            found.append(outlook.of_last(self.strike, hit))
+        return found
+
+    @property
+    def bounded(self) -> bool:
+        return self.kind == "put" or self.knock == "up-and-out"
+
+    @property
+    def needs_last_spot(self) -> bool:
+        return True
+
+    @property
+    def _up(self) -> bool:
+        return self.knock.startswith("up")
+
+    def _reaches(self, extreme: Array) -> np.ndarray:
+        return extreme >= self.barrier if self._up else extreme <= self.barrier
+
+
+@dataclass(frozen=True)
+class Lookback(Payoff):
+    """A "call" on the highest fixing at `strike`, or a "put" on the lowest.
+
+    Without a `strike` it floats: a call pays the last fixing less the lowest, and a put the highest
+    less the last. Today's spot is not a fixing.
+
+    >>> spots = np.array([[90.0, 120.0, 110.0]])
+    >>> Lookback(100)(spots), Lookback()(spots)
+    (array([20.]), array([20.]))
+    """
+
+    strike: float | None = None
+    kind: str = "call"
+
+    def __post_init__(self) -> None:
+        strike = None if self.strike is None else real("strike", self.strike, 0)
+        _settle(self, strike=strike, kind=_kind(self.kind))
+
+    def __call__(self, spots: Array) -> Array:
+        extreme = spots.max(axis=1) if self._highest else spots.min(axis=1)
+        if self.strike is None:
+            return _vanilla(self.kind, spots[:, -1], extreme)
+        return _vanilla(self.kind, extreme, self.strike)
+
+    def targets(self, outlook: Outlook) -> list[Target]:
+        if self._highest:
+            record = outlook.so_far(np.maximum, self.strike or 0.0)
+        else:  # Any level far above the spot stands for no fixing yet.
+            record = outlook.so_far(np.minimum, self.strike or 1e3 * outlook.forwards[0])
+        return [outlook.of_next(record)]
+
+    @property
+    def bounded(self) -> bool:
+        return self.strike is not None and self.kind == "put"
+
+    @property
+    def needs_last_spot(self) -> bool:
+        return self.strike is None
+
+    @property
+    def _highest(self) -> bool:
+        return (self.kind == "call") == (self.strike is not None)
+
+
+@dataclass(frozen=True)
+class Custom(Payoff):
+    """A user's function. It is hedged as if it bent at the forward of the mean, or of the last."""
+
+    function: Callable[[Array], Any]
+
+    def __call__(self, spots: Array) -> Array:
+        values = np.asarray(self.function(spots))
+        if values.shape != (len(spots),) or values.dtype.kind not in "biuf":
+            raise ValueError(
+                f"payoff must return one number a path: for spots shaped {spots.shape} it gave "
+                f"{values.dtype} shaped {values.shape}"
+            )
+        return values.astype(float)
+
+    def targets(self, outlook: Outlook) -> list[Target]:
+        forwards = outlook.forwards
+        return [outlook.of_average(float(forwards.mean())), outlook.of_last(forwards[-1])]
+
+
+def as_payoff(payoff: object) -> Payoff:
+    if isinstance(payoff, Payoff):
+        return payoff
+    if callable(payoff) and not isinstance(payoff, type):
+        return Custom(payoff)
+    raise ValueError(
+        "payoff must be Asian(...), Barrier(...), Lookback(...) or a function of the spots, "
+        f"got {payoff!r}"
+    )
+
+
+def _kind(kind: object) -> str:
+    return choice("kind", kind_name(kind) or kind, ("call", "put"))
+
+
+def _settle(payoff: Payoff, **checked: object) -> None:
+    for name, value in checked.items():
+        object.__setattr__(payoff, name, value)
+
+
+def _vanilla(kind: str, underlying: Array, strike: float | Array) -> Array:
+    return np.maximum(underlying - strike if kind == "call" else strike - underlying, 0.0)

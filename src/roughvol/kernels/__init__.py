@@ -1,0 +1,35 @@
+"""The Volterra kernels K, which make Y_t = ∫_0^t K(t, s) dW_s."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from roughvol.kernels.base import Kernel
+from roughvol.kernels.gamma import GammaKernel
+from roughvol.kernels.modulated import Modulated
+from roughvol.kernels.molchan_golosov import MolchanGolosov
+from roughvol.kernels.power import POWER, Power
+from roughvol.validation import choice
+
+KernelLike: TypeAlias = Kernel | Callable[[Any], Any] | None
+# Those that a file or a flag can name. Their fields are numbers.
+KERNELS: dict[str, type[Kernel]] = {k.name: k for k in (Power, GammaKernel, MolchanGolosov)}
+
+
+def named_kernel(name: str, **numbers: float) -> Kernel | None:
+    """The `kernel` of a `Model`, from one of those names and its fields."""
+    kernel = KERNELS[choice("kernel", name, KERNELS)](**numbers)
+    return None if kernel == POWER else kernel
+
+
+def as_kernel(kernel: KernelLike) -> Kernel:
+    """None is the power kernel, and a function of the lag multiplies it."""
+    if kernel is None:
+        return POWER
+    if isinstance(kernel, Kernel):
+        return kernel
+    if callable(kernel) and not isinstance(kernel, type):
+        return Modulated(kernel)
+    raise ValueError(
+        "kernel must be None, GammaKernel(decay), MolchanGolosov() or a function of the lag, "
+        f"got {kernel!r}"
+    )

@@ -1,0 +1,188 @@
+"""`vix`: futures and options on the VIX.
+
+The first normal of `Window` carries nearly all of the index. The index that it alone would give is
+priced by quadrature, and Sobol points estimate only the difference from the whole.
+"""
+
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtr
+
+from roughvol import black, blas, parallel
+from roughvol.engine.sobol import MAX_POINTS, sobol_normals
+from roughvol.engine.streams import Rng, Streams
+from roughvol.engine.vix import squares
+from roughvol.estimators import regression
+from roughvol.estimators.auto import MIN_EFFECTIVE_PAIRS, SCRAMBLINGS
+from roughvol.forward_variance import Window
+from roughvol.limits import require_memory
+from roughvol.model import Model, checked
+from roughvol.pricing import DEFAULT_PATHS
+from roughvol.validation import Array, count, one_kind_each, positive_vector, real
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+WINDOW = 30 / 365
+_WIDTH = 1.6  # The first normal is drawn this much too wide, to reach both wings.
+_NODES = 2**15
+_QUADRATURE = 2e-6  # Of the future: the least error that is claimed, for both quadratures.
+
+
+@dataclass(frozen=True, eq=False)
+class Vix:
+    """The result of `vix`, in VIX points. Arrays follow the order of the strikes given.
+
+    Prices are discounted, and the future is not. Volatilities are Black's, on that future.
+    `status` is as in `Prices`.
+    """
+
+    maturity: float
+    future: float
+    future_stderr: float
+    strike: Array
+    kind: NDArray[np.str_]
+    price: Array
+    stderr: Array
+    implied_vol: Array
+    implied_vol_stderr: Array
+    status: NDArray[np.str_]
+    paths: int
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each strike, and one column for each field."""
+        import pandas as pd  # Slow to import, and pricing does not need it.
+
+        return pd.DataFrame({column.name: getattr(self, column.name) for column in fields(self)})
+
+
+def vix(
+    model: Model,
+    maturity: float,
+    strikes: ArrayLike = (),
+    kind: ArrayLike = "call",
+    window: float = WINDOW,
+    *,
+    paths: int | None = None,
+    rng: Rng = None,
+    threads: int | None = None,
+) -> Vix:
+    """The VIX future of one maturity, and options on it, in continuous time.
+
+    VIX² is 100² times the mean of E[v_u | the past] over the `window` that follows the maturity.
+
+    Parameters
+    ----------
+    model : a `Model`. Its rho, spot and dividend play no part.
+    maturity, window : times in years
+    strikes : in VIX points, such as 20; by default none
+    kind : "call", "put" or "otm", for all strikes or for each. "otm" is judged by the future.
+    paths : draws of the curve, in mirrored pairs; by default 65,536
+    rng, threads : as in `price`
+
+    Examples
+    --------
+    >>> result = vix(Model(v0=0.235**2, eta=1.9, rho=-0.9, hurst=0.1), 0.25, [25], rng=1)
+    >>> round(result.future, 2), result.implied_vol.round(1).tolist()
+    (20.83, [1.0])
+    """
+    maturity, window = real("maturity", maturity, 0), real("window", window, 1e-6, ends="[)")
+    strikes = positive_vector("strikes", strikes) if np.size(strikes) else np.empty(0)
+    kinds, discount = one_kind_each(kind, len(strikes)), checked(model).discount(maturity)
+    black.payoff_signs(kind, 1.0, 1.0)  # Refuses an unknown kind before the work.
+    pairs = max(2, (count("paths", DEFAULT_PATHS if paths is None else paths, 2) + 1) // 2)
+    streams, threads = Streams.from_rng(rng), parallel.thread_count(threads)
+    with blas.single_threaded():
+        curve = Window.of(model, maturity, window)
+        index, chances = _first_normal_alone(curve)
+        # Column 0 is the future, as a call at 0. The options are those out of the money.
+        levels, rough = np.append(0, strikes), index @ chances
+        signs = np.append(1, np.where(strikes >= rough, 1.0, -1.0))
+        known = [
+            np.maximum(s * (index - k), 0) @ chances for s, k in zip(signs, levels, strict=True)
+        ]
+        change, deviations, carried = _difference(curve, levels, signs, streams, pairs, threads)
+
+    future, own = float(known[0] + change[0]), (known + change)[1:]
+    out_of_money = np.where(strikes >= future, 1.0, -1.0)
+    time_value = np.maximum(
+        np.where(out_of_money == signs[1:], own, own - np.abs(future - strikes)), 0
+    )
+    wanted = black.payoff_signs(kinds, future, strikes)
+    of_future, of_own = deviations[:, :1], deviations[:, 1:]
+    price = time_value + np.maximum(wanted * (future - strikes), 0)
+    spread = np.linalg.norm(of_own + (wanted - signs[1:]) / 2 * of_future, axis=0)
+
+    vol, vol_stderr, status = np.empty(0), np.empty(0), np.empty(0, dtype=str)
+    if len(strikes):
+        vol, status = black.implied_vol(time_value, future, strikes, maturity, "otm")
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            stdev = np.where(status == "ok", vol * np.sqrt(maturity), np.nan)
+            delta = signs[1:] * ndtr(signs[1:] * (np.log(future / strikes) / stdev + stdev / 2))
+            hedged = np.linalg.norm(of_own - delta * of_future, axis=0)
+            vega = black.black_vega(future, strikes, maturity, stdev / np.sqrt(maturity))
+            vol_stderr = np.hypot(hedged, _QUADRATURE * time_value) / vega
+        doubtful = ~carried[1:] | ~(time_value > 2 * np.linalg.norm(of_own, axis=0))
+        prefixed = np.where(status == "ok", "unresolved", np.char.add("unresolved; ", status))
+        status = np.where(doubtful, prefixed, status)
+    return Vix(
+        maturity=maturity,
+        future=future,
+        future_stderr=float(np.hypot(np.linalg.norm(of_future), _QUADRATURE * future)),
+        strike=strikes,
+        kind=np.where(wanted > 0, "call", "put"),
+        price=discount * price,
+        stderr=discount * np.hypot(spread, _QUADRATURE * np.minimum(future, 10 * price)),
+        implied_vol=vol,
+        implied_vol_stderr=vol_stderr,
+        status=status,
+        paths=2 * pairs,
+    )
+
+
+def _index(curve: Window, normals: Array) -> Array:
+    """The index given the first few normals, and given their mirror image."""
+    loadings = curve.loadings[:, : len(normals)]
+    return 100 * np.sqrt(squares(loadings, curve.etas, curve.weights, normals))
+
+
+def _centre(curve: Window) -> float:
+    """Where the first normal's density times the index peaks, if the larger eta dominates."""
+    return float(min(curve.etas.max() * np.median(curve.loadings[:, 0]) / 2, 6))
+
+
+def _first_normal_alone(curve: Window) -> tuple[Array, Array]:
+    """Values of that index on a fine grid, and their probabilities."""
+    x = np.linspace(-9, 9 + 2 * _centre(curve), _NODES)
+    density = np.exp(-(x**2) / 2)
+    return _index(curve, x[None])[0], density / density.sum()
+
+
+def _difference(
+    curve: Window, levels: Array, signs: Array, streams: Streams, pairs: int, threads: int
+) -> tuple[Array, Array, NDArray[np.bool_]]:
+    """Each payoff's mean less that for the first normal alone, its deviations, if enough pay."""
+    groups = max(min(SCRAMBLINGS, pairs), -(-pairs // MAX_POINTS))
+    require_memory(8 * groups * len(levels), f"The sums of paths={2 * pairs:,}", "Use fewer paths")
+    sizes, centre = np.diff(np.arange(groups + 1) * pairs // groups), _centre(curve)
+
+    def sums(group: int) -> Array:
+        own = slice(group, group + 1)
+        normals = sobol_normals(streams, own, sizes[own], curve.loadings.shape[1])
+        drawn = normals[0, : sizes[group]].copy()
+        normals[0] = centre + _WIDTH * normals[0]
+        weight = _WIDTH * np.exp((drawn**2 - normals[0, : len(drawn)] ** 2) / 2)
+        indexes = np.vstack([_index(curve, normals), _index(curve, normals[:1])[0]])
+        first, second, alone = (
+            weight * np.maximum(signs[:, None] * (index[: len(drawn)] - levels[:, None]), 0)
+            for index in indexes
+        )
+        whole = (first + second) / 2
+        return np.sum([whole - alone, whole, whole**2], axis=2)
+
+    change, total, squared = np.stack(parallel.run(sums, range(groups), threads), axis=1)
+    carried = total.sum(axis=0) ** 2 > MIN_EFFECTIVE_PAIRS * squared.sum(axis=0)
+    return *regression.cross_fit(change[:, None], 0.0, sizes), carried
