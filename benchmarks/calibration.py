@@ -1,6 +1,6 @@
 """Calibrate to a synthetic chain of an index's size and untidiness: recovery and time.
 
-    python benchmarks/calibration.py [--seeds 1 2 3] [--threads 2]
+    python benchmarks/calibration.py [--seeds 1 2 3] [--threads 2] [--wide]
 
 The chain is priced in the limit of fine grids, without the scheme that the fit uses: `hybrid` on
 512 and 4,096 steps is extrapolated. It is kept under build/ for the next run.
@@ -9,6 +9,7 @@ The chain is priced in the limit of fine grids, without the scheme that the fit 
 import argparse
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +20,9 @@ import roughvol as rv
 
 TRUTH = {"hurst": 0.07, "eta": 1.9, "rho": -0.8}
 ALLOWED = {"hurst": 0.02, "eta": 0.1, "rho": 0.03}
+# Like a fit to an index's quotes. The smiles are to be recovered, whatever the parameters.
+WIDE = {"hurst": 0.27, "eta": 12, "rho": -0.71, "eta2": 2.5, "weight": 0.21}
+WIDE_KERNEL, WIDE_ALLOWED = rv.GammaKernel(1.0), 0.1
 DISTANT_START = {"hurst": 0.35, "eta": 0.7, "rho": -0.2, "v0": 0.1}
 DAYS = [
     *(1, 2, 5, 6, 7, 8, 9, 12, 13, 14, 15, 16, 19, 20, 21, 22, 23, 26, 28, 30, 37, 44, 51, 58),
@@ -31,17 +35,19 @@ def grid_vols(*terms: object, **options: object) -> np.ndarray:
     return rv.price(*terms, "otm", **options).implied_vol
 
 
-def limit_vols(*terms: object, **options: object) -> np.ndarray:
-    coarse, fine = (grid_vols(*terms, steps=steps, **options) for steps in (512, 4096))
-    return fine + (fine - coarse) / (8 ** (3 * TRUTH["hurst"] + 0.5) - 1)
+def limit_vols(model: rv.Model, *terms: object, **options: object) -> np.ndarray:
+    coarse, fine = (grid_vols(model, *terms, steps=steps, **options) for steps in (512, 4096))
+    return fine + (fine - coarse) / (8 ** min(3 * model.hurst + 0.5, 1) - 1)
 
 
 def synthetic_chain(
-    days: list[int], strikes: int, vols: Callable[..., np.ndarray], seed: int
+    days: list[int], strikes: int, vols: Callable[..., np.ndarray], seed: int, wide: bool = False
 ) -> pd.DataFrame:
     """Quotes as volatilities, with noisy mids, empty bids and far wings asked at one tick."""
     rng = np.random.default_rng(seed)
     model = rv.Model(lambda t: 0.05 - 0.02 * np.exp(-2 * t), spot=4000, rate=0.03, **TRUTH)
+    if wide:
+        model = replace(model, kernel=WIDE_KERNEL, **WIDE)
     parts = []
     for day in days:
         maturity = day / 365
@@ -51,9 +57,9 @@ def synthetic_chain(
         near = np.sinh(np.linspace(-2.4, 1.6, strikes - far)) * 0.18 * np.sqrt(maturity)
         distance = np.append(near[0] - np.linspace(0.8, 0.1, far), near)
         strike = np.round(forward * np.exp(distance), 1)
-        mid = vols(model, strike, maturity, rng=rng)
+        true = vols(model, strike, maturity, rng=rng)
         spread = 0.002 + 0.0005 * (distance / (0.18 * np.sqrt(maturity))).clip(-10, 10) ** 2
-        mid = mid + rng.normal(0, spread / 3)
+        mid = true + rng.normal(0, spread / 3)
         tick = rv.implied_vol(0.05, forward, strike, maturity, "otm").vol
         bid = np.where((mid < tick) | (rng.random(strikes) < 0.07), np.nan, mid - spread)
         ask = np.maximum(mid + spread, tick)
@@ -71,7 +77,7 @@ def synthetic_chain(
                 np.isnan(bid), np.nan, rv.black_price(forward, strike, maturity, mid.clip(0))
             ).round(3),
         }
-        parts.append(pd.DataFrame(columns))
+        parts.append(pd.DataFrame(columns | ({"Truth": true} if wide else {})))
     return pd.concat(parts, ignore_index=True)
 
 
@@ -79,7 +85,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, nargs="*", default=[1, 2, 3])
     parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--chain", type=Path, default=Path("build/synthetic-limit-chain.csv"))
+    parser.add_argument("--wide", action="store_true", help="the gamma kernel and a mixture")
     parser.add_argument("--example", type=Path, help="only write the small example chain here")
     args = parser.parse_args()
     if args.example:
@@ -89,24 +95,26 @@ def main() -> None:
         text = chain.to_csv(lineterminator="\n")
         args.example.write_text(f"# Synthetic quotes and not market data: {title}\n{text}")
         return
-    if not args.chain.exists():
-        args.chain.parent.mkdir(parents=True, exist_ok=True)
-        synthetic_chain(DAYS, 156, partial(limit_vols, paths=2**14), seed=2027).to_csv(args.chain)
+    chain = Path(f"build/synthetic-{'wide' if args.wide else 'limit'}-chain.csv")
+    if not chain.exists():
+        chain.parent.mkdir(exist_ok=True)
+        vols = partial(limit_vols, paths=2**16 if args.wide else 2**14)
+        synthetic_chain(DAYS, 156, vols, seed=2027, wide=args.wide).to_csv(chain)
 
-    quotes = rv.read_chain(args.chain)
+    quotes = rv.read_chain(chain)
     print(
         f"{len(quotes):,} quotes, {quotes['maturity'].nunique()} expiries, "
         f"{quotes['bid_vol'].isna().mean():.0%} of bids empty, "
         f"asks up to {quotes['ask_vol'].max():.0%}"
     )
     rv.price(rv.Model(0.04, **TRUTH), 1.0, 0.1, paths=256)  # Compiles the kernels, once.
-    recovered = True
+    recovered, family = True, {"kernel": "gamma", "mixed": True} if args.wide else {}
+    truth = WIDE if args.wide else TRUTH
     for seed in args.seeds:
         began = time.perf_counter()
-        fit = rv.calibrate(quotes, start=DISTANT_START, rng=seed, threads=args.threads)
+        fit = rv.calibrate(quotes, start=DISTANT_START, rng=seed, threads=args.threads, **family)
         seconds = time.perf_counter() - began
-        errors = {name: getattr(fit.model, name) - value for name, value in TRUTH.items()}
-        recovered &= all(abs(errors[name]) <= ALLOWED[name] for name in TRUTH)
+        errors = {name: getattr(fit.model, name) - value for name, value in truth.items()}
         print(
             f"seed {seed}: {seconds:.1f} s, errors",
             *(f"{name} {error:+.4f} (± {fit.stderr[name]:.4f})" for name, error in errors.items()),
@@ -114,8 +122,16 @@ def main() -> None:
             f"{fit.inside_spread:.0%} inside",
             *fit.warnings,
         )
+        if args.wide:
+            true = pd.read_csv(chain)["Truth"].to_numpy()
+            distance = 100 * np.sqrt(np.mean((fit.quotes["model_vol"] - true) ** 2))
+            print(f"  {fit.model.kernel}; {distance:.3f} points from the true smiles (RMSE)")
+            recovered &= distance <= WIDE_ALLOWED
+        else:
+            recovered &= all(abs(errors[name]) <= ALLOWED[name] for name in TRUTH)
     if not recovered:
-        raise SystemExit(f"A parameter is further from the truth than {ALLOWED}")
+        allowed = f"{WIDE_ALLOWED} points" if args.wide else ALLOWED
+        raise SystemExit(f"A fit is further from the truth than {allowed}")
 
 
 if __name__ == "__main__":

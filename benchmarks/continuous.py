@@ -1,18 +1,13 @@
-"""What the price in continuous time costs. Run it on a machine that does nothing else.
+"""What the price in continuous time costs. Run it on a machine that does nothing else."""
 
-python benchmarks/continuous.py
-"""
-
-import argparse
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from run import MODEL, interleaved, report, seconds
+from run import MODEL, interleaved, main, report, seconds
 
 import roughvol as rv
-from roughvol.study.provenance import cpu_name
 
 LIMITS = Path(__file__).parents[1] / "tests/limits/hybrid-extrapolated.csv"
 RIGHT_TO = 0.001  # 0.1 volatility points.
@@ -62,9 +57,4 @@ def time_to_a_smile(rounds: int) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--rounds", type=int, default=3, help="timed runs of each job")
-    rounds = parser.parse_args().rounds
-    print(cpu_name())
-    against_hybrid(rounds)
-    time_to_a_smile(rounds)
+    main(__doc__, against_hybrid, time_to_a_smile)

@@ -1,14 +1,15 @@
 """Do the default price's error bars cover the price in continuous time?
 
-    python benchmarks/error_bars.py [--sweep 40] [--equity 12] [--seeds 5]
+    python benchmarks/error_bars.py [--sweep 40] [--equity 12] [--gamma 8] [--mild 10] [--mixed 20]
 
 The reference shares no scheme with the default. It is `hybrid` on 1,024 and 16,384 steps,
-extrapolated at the rate min(3H + 1/2, 1) of Gassiat, arXiv:2203.09298. Each takes half a minute on
-one core, and is kept under build/ for the next run.
+extrapolated at the rate min(3H + 1/2, 1) of Gassiat, arXiv:2203.09298. Each takes a quarter of a
+minute on one core, and is kept under build/ for the next run.
 """
 
 import argparse
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -39,6 +40,40 @@ def equity_draw(number: int) -> tuple[rv.Model, float]:
         rv.PiecewiseConstant(knots[2] + np.arange(3) / 365, [level, 10 * level, level]),
     ]
     return rv.Model(curves[number % 3], eta, rho, hurst), maturity
+
+
+def gamma_draw(number: int) -> tuple[rv.Model, float]:
+    """An index's parameters, with a decay from slow to fast."""
+    model, maturity = equity_draw(100 + number)
+    decay = log_uniform(np.random.default_rng([2029, number]), 0.3, 30)
+    return replace(model, kernel=rv.GammaKernel(decay)), maturity
+
+
+def mixed_draw(number: int) -> tuple[rv.Model, float]:
+    """Mixtures up to those that market quotes ask for, every other one with a decay."""
+    rng = np.random.default_rng([2030, number])
+    eta, eta2, weight, hurst, rho = rng.uniform(
+        [3, 0.5, 0.1, 0.05, -0.9], [13, 2.5, 0.6, 0.35, -0.6]
+    )
+    kernel = rv.GammaKernel(log_uniform(rng, 0.3, 3)) if number % 2 else None
+    model = rv.Model(0.04, eta, rho, hurst, kernel=kernel, eta2=eta2, weight=weight)
+    return model, log_uniform(rng, 1 / 365, 3)
+
+
+def mild_draw(number: int) -> tuple[rv.Model, float]:
+    """An index's parameters, with eta spread into a mixture."""
+    model, maturity = equity_draw(200 + number)
+    up, down, weight = np.random.default_rng([2031, number]).uniform([1, 0, 0.1], [1.7, 0.8, 0.9])
+    return replace(model, eta=up * model.eta, eta2=down * model.eta, weight=weight), maturity
+
+
+FAMILIES = {
+    "equity": (equity_draw, 12),
+    "sweep": (sweep_draw, 40),
+    "gamma": (gamma_draw, 8),
+    "mild": (mild_draw, 10),
+    "mixed": (mixed_draw, 20),
+}
 
 
 def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
@@ -95,13 +130,13 @@ def summary(rows: pd.DataFrame) -> pd.Series:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--sweep", type=int, default=40, help="models from the sweep's ranges")
-    parser.add_argument("--equity", type=int, default=12, help="models like an index's")
-    parser.add_argument("--seeds", type=int, default=5, help="prices of each model")
+    for family, (draw, models) in FAMILIES.items():
+        parser.add_argument(f"--{family}", type=int, default=models, help=draw.__doc__)
+    parser.add_argument("--seeds", type=int, default=3, help="prices of each model")
     parser.add_argument("--folder", type=Path, default=Path("build/error-bars"))
     args = parser.parse_args()
     parts = []
-    for family, draw in (("equity", equity_draw), ("sweep", sweep_draw)):
+    for family, (draw, _) in FAMILIES.items():
         for number in range(getattr(args, family)):
             model, maturity = draw(number)
             known = reference(model, maturity, number, args.folder / f"{family}-{number}.json")

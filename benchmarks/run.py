@@ -15,8 +15,9 @@ from scipy.linalg.blas import dtrmm
 import roughvol as rv
 from roughvol import blas
 from roughvol.engine import kernels, plain
-from roughvol.engine.sampler import Volatility, get_sampler
+from roughvol.engine.sampler import get_sampler
 from roughvol.engine.streams import Streams
+from roughvol.engine.variance import Volatility
 from roughvol.estimators import ESTIMATORS
 from roughvol.schemes import SCHEMES
 from roughvol.study.provenance import cpu_name
@@ -81,11 +82,31 @@ def pfhedge_paths(paths: int) -> None:
     generate_rough_bergomi(paths, STEPS + 1, dt=1 / STEPS, dtype=torch.float64)
 
 
+def yardstick() -> Job:
+    """D: NumPy's time for the two normals of a path's step."""
+    rng, buffer = np.random.default_rng(), np.empty(2 * STEPS * 64)
+    return lambda: [rng.standard_normal(out=buffer) for _ in range(160)], 160 * 64 * STEPS
+
+
+def python(code: str) -> str:
+    return subprocess.check_output([sys.executable, "-c", code], text=True)
+
+
+def report_peak(name: str, code: str) -> None:
+    """The most memory that a new process needs to run `code`."""
+    if sys.platform != "linux":
+        print("Peak memory is measured on Linux only.")
+        return
+    # ru_maxrss would include this process, whose memory a child inherits until it starts anew.
+    peak = "; print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    report(f"peak memory, {name}, GB", int(python(code + peak)) * 1024 / 1e9)
+
+
 def throughput(rounds: int) -> None:
-    rng, buffer, few = np.random.default_rng(), np.empty(2 * STEPS * 64), 20_480
+    few = 20_480
     seeds = Streams.from_rng(1).seeds(slice(0, few))
     jobs: dict[str, Job] = {
-        "D": (lambda: [rng.standard_normal(out=buffer) for _ in range(160)], 160 * 64 * STEPS),
+        "D": yardstick(),
         "price, turbo": pricing(),
         "price, auto": pricing(estimator="auto"),
         "price, turbo, antithetic": pricing(antithetic=True),
@@ -137,29 +158,25 @@ def cholesky(rounds: int) -> None:
 
 
 def processes(rounds: int) -> None:
-    def python(code: str) -> str:
-        return subprocess.check_output([sys.executable, "-c", code], text=True)
-
     for name in ("turbo", "auto"):
         work = partial(python, PRICE.format(f"paths=1000, estimator='{name}'"))
         times = [seconds(work) for _ in range(rounds + 1)]
         report(f"new process, one small price by {name}, seconds", median(times[1:]))
-    if sys.platform != "linux":
-        print("Peak memory is measured on Linux only.")
-        return
-    # ru_maxrss would include this process, whose memory a child inherits until it starts anew.
-    peak = "; print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     for name in ESTIMATORS:
-        code = PRICE.format(f"steps=252, paths=10**7, estimator='{name}'") + peak
-        report(f"peak memory, 10 million paths by {name}, GB", int(python(code)) * 1024 / 1e9)
+        code = PRICE.format(f"steps=252, paths=10**7, estimator='{name}'")
+        report_peak(f"10 million paths by {name}", code)
 
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(description: str, *every: Callable[[int], None]) -> None:
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--rounds", type=int, default=5, help="timed runs of each job")
-    parts = {part.__name__: part for part in (throughput, cholesky, processes)}
+    parts = {part.__name__: part for part in every}
     parser.add_argument("--only", choices=parts, nargs="+", default=parts)
     arguments = parser.parse_args()
     print(cpu_name())
     for name in arguments.only:
         parts[name](arguments.rounds)
+
+
+if __name__ == "__main__":
+    main(__doc__, throughput, cholesky, processes)
