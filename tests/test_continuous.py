@@ -84,7 +84,8 @@ def test_tolerance_covers_the_grid_and_refines_it():
 def test_a_missed_tolerance_names_its_cause(monkeypatch):
     assert "max-paths" in rv.price(MODEL, 1, 0.25, tolerance=5e-5, max_paths=4096, rng=1).status[0]
     monkeypatch.setattr(tolerance, "MOST_STEPS", 128)
-    assert "max-steps" in rv.price(MODEL, 1, 0.25, tolerance=1e-6, max_paths=9000, rng=1).status[0]
+    wing = rv.price(MODEL, 1.15, 0.25, tolerance=1e-6, max_paths=9000, rng=1)  # Bias beats noise.
+    assert "max-steps" in wing.status[0]
 
 
 @pytest.mark.parametrize(

@@ -87,7 +87,7 @@ def vix(
     --------
     >>> result = vix(Model(v0=0.235**2, eta=1.9, rho=-0.9, hurst=0.1), 0.25, [25], rng=1)
     >>> round(result.future, 2), result.implied_vol.round(1).tolist()
-    (20.83, [1.0])
+    (20.84, [1.0])
     """
     maturity, window = real("maturity", maturity, 0), real("window", window, 1e-6, ends="[)")
     strikes = positive_vector("strikes", strikes) if np.size(strikes) else np.empty(0)

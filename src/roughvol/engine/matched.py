@@ -60,9 +60,11 @@ def _shifted_sampler(kernel: Kernel, hurst: float, steps: int, shift: float) -> 
     """The shifted weights are sums of `hybrid`'s exponentials, so no new fit is needed."""
     if not isinstance(kernel, LagKernel):
         dense = shifted_matrix(kernel, hurst, shift, steps)
-        factor = np.zeros_like(dense)
+        linear_map, factor = LinearMap(steps, dense=dense), np.zeros_like(dense)
         factor[:, 0] = opening(kernel, hurst, steps)
-        return Sampler(LinearMap(steps, 2, factor=factor, dense=dense), NO_RECURSION)
+        if factor.any():
+            linear_map = replace(linear_map, sources=2, factor=factor)
+        return Sampler(linear_map, NO_RECURSION)
     linear_map = LinearMap(steps, kernel=partial(shifted_weights, kernel, hurst, shift))
     hybrid = get_sampler(Hybrid(), hurst, steps, kernel)
     if not hybrid.recursive:

@@ -12,6 +12,8 @@ import scipy.linalg  # noqa: F401  (threadpoolctl sees only the libraries that a
 import yaml
 from threadpoolctl import threadpool_info
 
+from roughvol.engine.jit import target_features
+
 _PACKAGES = "roughvol numpy scipy numba llvmlite pandas matplotlib seaborn snakemake".split()
 
 
@@ -27,6 +29,7 @@ def record(config: dict[str, Any], root: str) -> tuple[str, str]:
         "python": platform.python_version(),
         "packages": {name: version(name) for name in _PACKAGES},
         "cpu": cpu_name(),
+        "avx512": "+avx512f" in target_features(),
         "cores": os.cpu_count(),
         "blas": [{key: library.get(key) for key in blas} for library in threadpool_info()],
         "config": config,
