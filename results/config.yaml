@@ -59,7 +59,7 @@ sample_size:
   spots: [1.0, 2.5, 100.0]
   tolerance: 0.005
   confidence: 0.99
-reference: {auto_paths: 32768, parity_paths: 65536}
+auto_sweep: {auto_paths: 32768, parity_paths: 65536}
 bias:
   maturity: 1.0
   steps_per_year: 252
@@ -87,7 +87,24 @@ grid_error:
   model: {v0: 0.055225, eta: 1.9, rho: -0.9, hurst: 0.07, alpha: 1.0, spot: 1.0, rate: 0.0}
   maturity: 0.25
   strikes: [0.836357, 1.0, 1.109711]
-  schemes: [cholesky, hybrid, rdonsker, rdonsker-left, cholesky-fbm]
+  schemes: [cholesky, hybrid, rdonsker, matched, rdonsker-left, cholesky-fbm]
   steps: [8, 16, 32, 64, 128, 256, 512]
-  reference_steps: 2048
+  reference_steps: 16384
   paths: 262144
+sensitivity:
+  ranges:
+    maturity:
+    - [0.1, 1.0]
+    - [1.0, 2.0]
+    eta:
+    - [0.01, 2.0]
+    v0:
+    - [0.001, 0.3]
+    hurst:
+    - [0.01, 0.25]
+    - [0.25, 0.5]
+    rate:
+    - [0.0, 0.05]
+  maturities: [0.25, 0.6, 1.0, 2.0]
+  rates: [0.0, 0.05]
+  batches: 300
