@@ -15,7 +15,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 SNAKEMAKE := PYTHONPATH="$(CURDIR)/tools$${PYTHONPATH:+:$$PYTHONPATH}" \
 	$(BIN)/snakemake --cores $(CORES) --logger brief --show-failed-logs
-PYTEST_OPTIONS := --numprocesses auto --maxprocesses 4 --dist loadfile
+PYTEST_OPTIONS := --numprocesses auto --maxprocesses 4 --dist worksteal
 # Takes the run's config file.
 SAY_REPORT := $(BIN)/python -c 'import pathlib, sys, yaml; \
 	outdir = yaml.safe_load(pathlib.Path(sys.argv[1]).read_bytes())["outdir"]; \

@@ -91,6 +91,7 @@ Against the paper's price, #ranked(parity - lost). Against ours, #ranked(parity)
 The paper asks for an error below #config.sample_size.tolerance in money, with #percent(config.sample_size.confidence, digits: 0)
 confidence. The paths that this takes grow with the square of the spot, so no single number can answer. #claim("paths-needed").reproduced
 The paper does not name the classical model that needs a tenth as many, so we compare the same parameters at $H = 1\/2$. #claim("rough-needs-more").reproduced
+Far out of the money the factor is much larger, but there both models need fewer paths.
 
 #plot("D", "extra_sample_size", width: 88%)[
   Paths needed for that accuracy. The panels differ only in the spot, and the dashed lines have no roughness.

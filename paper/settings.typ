@@ -23,4 +23,4 @@ Each is a value in `config/config.yaml`, so a reader who knows the original can 
 )
 
 This run used the seed #provenance.seed, Python #provenance.python, NumPy #provenance.packages.numpy and
-Numba #provenance.packages.numba, on #provenance.cores cores (#provenance.cpu#if "avx512" in provenance [, #if provenance.avx512 [with] else [without] AVX-512]).
+Numba #provenance.packages.numba, on #provenance.cores cores (#provenance.cpu#if "avx512" in provenance [, AVX-512 #if not provenance.avx512 [not] used]).

@@ -68,7 +68,10 @@ def sample_size(sizes: pd.DataFrame, published: Published) -> Findings:
         _at_the_money(sizes, "standard", hurst)["path_std"] for hurst in (sizes["hurst"].min(), 0.5)
     )
     times = (rough / classical) ** 2
-    text = f"Ours needs {figure(times.max())} times as many as the same model without roughness."
+    text = (
+        f"At the money, ours needs {figure(times.max())} times as many as the same model without "
+        "roughness."
+    )
     least = published["rough-needs-more"][0] / FACTOR
     yield "rough-needs-more", count(times >= least, text, _ONE_SAMPLE)
 

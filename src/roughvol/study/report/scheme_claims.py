@@ -62,7 +62,7 @@ def pricing(grid_error: pd.DataFrame, maturity: float) -> Findings:
     close = gap - critical(len(both) - len(exact)) * noise <= SMILE_TOLERANCE
     worst = gap.groupby(both["scheme"]).max().reindex(SCHEMES)
     text = (
-        f"On the same {rows['steps'].max():,} steps as Cholesky, hybrid misses a test smile by up "
+        f"On the same {rows['steps'].max():,} steps, hybrid misses Cholesky's test smile by up "
         f"to {figure(worst['hybrid'])} volatility points and rDonsker by "
         f"{figure(worst['rdonsker'])}. We allow {SMILE_TOLERANCE}."
     )
