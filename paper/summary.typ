@@ -22,7 +22,8 @@ its main ones, in our words.
 
 *What we cannot settle.* The paper leaves out several settings, such as the ranges of its sweep over random parameters. Of its claims,
 #counted("depends on the setting") change their verdict with those settings, and on #counted("inconclusive") our evidence is too weak.
-#sentences("depends on the setting", "inconclusive")
+#let open = sentences("depends on the setting", "inconclusive")
+#if open != none [At our own settings: #open]
 
 *What we add, and what to use.* On the paper's grid, hybrid misses the continuous-time value of that test smile by up to
 #fixed(found("grid_error_hybrid"), 2) volatility points. Turbo's noise at the #whole(found("noise_paths")) paths that the paper advises is

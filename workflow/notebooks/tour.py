@@ -95,7 +95,7 @@ print(fit.summary())
 hedges = rv.greeks(fit.model, [0.9, 1.0, 1.1], 0.25, rng=7, threads=1).set_index("strike")
 names = ["price", "delta", "gamma", "vega", "d_eta", "d_rho", "d_hurst"]
 cells = {
-    name: hedges[name].map("{:.4f}".format) + hedges[f"{name}_stderr"].map(" ± {:.4f}".format)
+    name: hedges[name].map("{:.5f}".format) + hedges[f"{name}_stderr"].map(" ± {:.5f}".format)
     for name in names
 }
 pd.DataFrame(cells).transpose()
