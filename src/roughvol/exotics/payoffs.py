@@ -35,12 +35,11 @@ class Outlook:
 
     def so_far(self, combine: np.ufunc, nothing: float) -> Array:
         """The sum, the least or the greatest of the fixings that are past."""
-        result, running = np.empty_like(self.growth), np.full(self.spots.shape[1], nothing)
-        for hedge, (begin, end) in enumerate(zip([0, *self.seen], self.seen, strict=False)):
-            if end > begin:
-                running = combine(running, combine.reduce(self.spots[begin:end]))
-            result[hedge] = running
-        return result
+        running = np.empty_like(self.spots)
+        running[0] = nothing
+        for i in range(self.seen[-1]):  # `accumulate` is several times slower along this axis.
+            combine(running[i], self.spots[i], out=running[i + 1])
+        return running[self.seen]
 
     def of_last(self, level: float | Array, active: np.ndarray | None = None) -> Target:
         last = self.forwards[-1]
@@ -53,8 +52,9 @@ class Outlook:
     def of_average(self, level: float) -> Target:
         count = len(self.forwards)
         exposure = np.cumsum(self.forwards[::-1])[::-1][self.seen] / count
-        forecast = self.so_far(np.add, 0.0) / count + exposure[:, None] * self.growth
-        return Target(forecast - level, exposure)
+        gap = exposure[:, None] * self.growth
+        gap += self.so_far(np.add, -level * count) * (1 / count)
+        return Target(gap, exposure)
 
 
 class Payoff(ABC):

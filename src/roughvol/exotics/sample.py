@@ -34,8 +34,7 @@ def sample(simulations: Sequence[Simulation], streams: Streams, paths: int, thre
     sampler, marks = simulations[0].dynamics.sampler, len(simulations[0].schedule.times)
     in_memory = 0 if sampler.fused and len(simulations) == 1 else sampler.map.steps
     floats = 8 * marks + (sampler.map.sources + 3) * in_memory
-    # Small enough for the cache, unless that leaves too few paths to repay a batch's overhead.
-    batch = min(2048, padded(max(2**17 // floats, min(256, 2**20 // floats)) + 1))
+    batch = min(2048, padded(2**20 // floats + 1))
     what = f"{marks:,} dates on {sampler.map.steps:,} steps"
     require_memory(floats * batch * threads, what, "Use fewer dates, steps or threads")
     edges = np.arange(groups + 1) * paths // groups

@@ -1,6 +1,7 @@
 """A payoff and its controls on one grid, a batch of paths at a time."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -64,12 +65,15 @@ class Simulation:
     payoff: Payoff
     hedged: bool = True
 
+    @cached_property
+    def marks(self) -> Marks:
+        return Marks.of(self.schedule.times, self.dynamics.sampler.map.steps)
+
     def values(self, noise: Noise, others: Words, paths: int) -> tuple[Array, Array]:
         """The payoffs of the first `paths` paths, and their controls, one to a row."""
         (sampler, volatility, rho), schedule = self.dynamics, self.schedule
-        marks = Marks.of(schedule.times, sampler.map.steps)
         recorded = np.empty((4, len(schedule.times) + 1, len(others)))
-        fill_marks(noise, sampler.recursion, *volatility, rho, marks, others, recorded)
+        fill_marks(noise, sampler.recursion, *volatility, rho, self.marks, others, recorded)
         spots = recorded[GROWTH, schedule.fixings]
         spots *= schedule.forwards[:, None]
         # These come first, since a payoff may overwrite the spots.
