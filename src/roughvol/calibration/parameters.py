@@ -73,10 +73,6 @@ class Family:
         gamma = isinstance(self.kernel, str) and self.kernel == GammaKernel.name
         return PLAIN | (GAMMA if gamma else {}) | (MIXED if self.mixed else {})
 
-    @property
-    def wide(self) -> bool:
-        return self.ranges != PLAIN
-
     def first_values(self) -> dict[str, Any]:
         given = {**self.start, **self.fixed}
         values = {"v0": 1.0} | {name: each.start for name, each in self.ranges.items()} | given

@@ -74,7 +74,7 @@ def fit(result: "Calibration") -> Any:
     errors.set(xscale="log", xlabel="Maturity (years)", ylabel="RMSE (volatility points)")
     errors.set_ylim(0, 1.1 * by_expiry["rmse_vol_points"].max())
     figure.suptitle(
-        f"{_parameters(result.model)}: RMSE {result.rmse_vol_points:.2f} points, "
+        f"{_parameters(result.model)}\nRMSE {result.rmse_vol_points:.2f} points, "
         f"{result.inside_spread:.0%} inside bid and ask ({len(shown)} of {len(maturities)} "
         "expiries shown)"
     )
