@@ -22,10 +22,11 @@ def fingerprint(*modules: str) -> str:
             if file.name != "__init__.py":
                 pending += _imports(file)
     files.discard(_PACKAGE / "__init__.py")
-    code = "".join(ast.unparse(_parse(file)) for file in sorted(files))
+    code = "".join(map(_code, sorted(files)))
     return hashlib.sha256(code.encode()).hexdigest()[:16]
 
 
+@cache
 def _find(module: str) -> Path | None:
     top, *parts = module.split(".")
     base = _PACKAGE.joinpath(*parts)
@@ -36,6 +37,11 @@ def _find(module: str) -> Path | None:
 @cache
 def _parse(file: Path) -> ast.Module:
     return ast.parse(file.read_bytes())
+
+
+@cache
+def _code(file: Path) -> str:
+    return ast.unparse(_parse(file))
 
 
 def _imports(file: Path) -> list[str]:
