@@ -65,7 +65,9 @@ class Limit:
         return replace(problem, **matched_dynamics(self.model, grid)._asdict())
 
     def _extrapolate(self, problem: Problem, fine: Estimate) -> Estimate:
-        coarse = auto(self.on_grid(problem, problem.steps // COARSER), halved=True)
+        coarse = fine
+        if self.model.largest_eta > 0:
+            coarse = auto(self.on_grid(problem, problem.steps // COARSER), halved=True)
         return self.combine(problem, fine, coarse)
 
     def combine(self, problem: Problem, fine: Estimate, coarse: Estimate) -> Estimate:

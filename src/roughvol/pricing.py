@@ -19,6 +19,7 @@ from roughvol.method import Method
 from roughvol.model import Model, checked
 from roughvol.parallel import thread_count
 from roughvol.schemes.base import Scheme
+from roughvol.status import statuses
 from roughvol.tolerance import refine_both, refine_sample
 from roughvol.validation import Array, choice, count, flag, one_kind_each, positive_vector, real
 
@@ -216,10 +217,4 @@ def _status(estimate: Estimate, vol_status: NDArray[np.str_]) -> NDArray[np.str_
     doubts = dict(estimate.doubts)
     noisy = ~(estimate.time_value > 2 * estimate.stderr + estimate.grid_error)
     doubts["unresolved"] = doubts.get("unresolved", False) | noisy
-    statuses = []
-    for i, about_vol in enumerate(vol_status):
-        reasons = [name for name, strikes in doubts.items() if strikes[i]]
-        if about_vol != "ok":
-            reasons.append(about_vol)
-        statuses.append("; ".join(reasons) or "ok")
-    return np.array(statuses)
+    return statuses(doubts, vol_status)

@@ -87,7 +87,7 @@ def greeks(
     problem = pose(model, strikes, grid, kind, scheme, paths, True, rng, threads)
     maturity, runs = float(grid[-1]), partial(_Run, model, scheme)
     estimate, slopes = runs(grid).slopes(problem)
-    grid_error = np.zeros_like(slopes.value)
+    grid_error, reach = np.zeros_like(slopes.value), _reach(model, grid)[:, None]
     if method.continuous:
         limit, fine = continuous.Limit(auto, model, maturity), slopes
         steps = problem.steps // continuous.COARSER
@@ -95,13 +95,13 @@ def greeks(
         estimate = limit.combine(problem, estimate, rough)
         mix = continuous.RICHARDSON
         slopes = _Slopes(*(mix[0] * a + mix[1] * b for a, b in zip(fine, coarse, strict=True)))
-        slow = limit.slow_bias(problem, estimate.time_value) / _reach(model, grid)[:, None]
+        slow = limit.slow_bias(problem, estimate.time_value) / reach
         grid_error = continuous.fast_bias(model, slopes.value - fine.value) + slow
 
     prices = in_money(model, strikes, maturity, problem, estimate, problem.steps)
     table = prices.to_frame().rename(columns={"stderr": "price_stderr"})
     # A difference is off by about its step, which counts where there is no noise, as at eta = 0.
-    sizes = np.abs(slopes.value) + 0.1 * estimate.time_value / _reach(model, grid)[:, None]
+    sizes = np.abs(slopes.value) + 0.1 * estimate.time_value / reach
     stderr = np.hypot(np.linalg.norm(slopes.deviations, axis=0), 10 * _STEP * sizes)
     # The slopes are the out-of-the-money option's. Parity adds a forward to the other's delta.
     slopes.value[0] += (problem.signs - np.where(problem.strikes >= 1, 1, -1)) / 2

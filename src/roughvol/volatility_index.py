@@ -16,11 +16,12 @@ from roughvol.engine.sobol import MAX_POINTS, sobol_normals
 from roughvol.engine.streams import Rng, Streams
 from roughvol.engine.vix import squares
 from roughvol.estimators import regression
-from roughvol.estimators.auto import MIN_EFFECTIVE_PAIRS, SCRAMBLINGS
+from roughvol.estimators.auto import MIN_EFFECTIVE_PAIRS
 from roughvol.forward_variance import Window
 from roughvol.limits import require_memory
 from roughvol.model import Model, checked
 from roughvol.pricing import DEFAULT_PATHS
+from roughvol.status import statuses
 from roughvol.validation import Array, count, one_kind_each, positive_vector, real
 
 if TYPE_CHECKING:
@@ -126,8 +127,7 @@ def vix(
             vega = black.black_vega(future, strikes, maturity, stdev / np.sqrt(maturity))
             vol_stderr = np.hypot(hedged, _QUADRATURE * time_value) / vega
         doubtful = ~carried[1:] | ~(time_value > 2 * np.linalg.norm(of_own, axis=0))
-        prefixed = np.where(status == "ok", "unresolved", np.char.add("unresolved; ", status))
-        status = np.where(doubtful, prefixed, status)
+        status = statuses({"unresolved": doubtful}, status)
     return Vix(
         maturity=maturity,
         future=future,
@@ -165,7 +165,7 @@ def _difference(
     curve: Window, levels: Array, signs: Array, streams: Streams, pairs: int, threads: int
 ) -> tuple[Array, Array, NDArray[np.bool_]]:
     """Each payoff's mean less that for the first normal alone, its deviations, if enough pay."""
-    groups = max(min(SCRAMBLINGS, pairs), -(-pairs // MAX_POINTS))
+    groups = regression.group_count(pairs, MAX_POINTS)
     require_memory(8 * groups * len(levels), f"The sums of paths={2 * pairs:,}", "Use fewer paths")
     sizes, centre = np.diff(np.arange(groups + 1) * pairs // groups), _centre(curve)
 

@@ -24,7 +24,6 @@ from roughvol.estimators.mixture import CONTROLS, Draw, Mixture
 from roughvol.limits import require_memory
 from roughvol.validation import Array
 
-SCRAMBLINGS = 32  # At least; more once each has MAX_POINTS.
 MIN_PAIRS_FOR_CONTROLS = 10 * CONTROLS
 # A price is unresolved if fewer pairs than this carry it, counted as (Σ x)² / Σ x².
 MIN_EFFECTIVE_PAIRS = 10
@@ -55,7 +54,7 @@ def auto(problem: Problem, halved: bool = False) -> Estimate:
 def auto_with(problem: Problem, more: More | None, halved: bool) -> tuple[Estimate, Array, Array]:
     """Also the means and deviations of `more`, under the same controls."""
     pairs = max(2, (problem.paths + 1) // 2)
-    scramblings = max(min(SCRAMBLINGS, pairs), -(-pairs // MAX_POINTS))
+    scramblings = regression.group_count(pairs, MAX_POINTS)
     if halved and pairs >= 32 * scramblings:
         pairs //= 2
     require_memory(

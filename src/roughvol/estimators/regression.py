@@ -4,10 +4,19 @@ Each group is corrected with regression weights fitted on all the others, so eac
 their spread gives the standard error. The regressors are 1 and then the controls, of mean 0.
 """
 
+from functools import cache
+
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from roughvol.validation import Array
+
+_GROUPS = 32
+
+
+def group_count(samples: int, largest: int) -> int:
+    """32 groups; fewer if there are fewer samples, and more once each has `largest` of them."""
+    return max(min(_GROUPS, samples), -(-samples // largest))
 
 
 def leverage(grams: Array, shrinkage: float = 0.0) -> Array:
@@ -30,9 +39,10 @@ def cross_fit(cross: Array, leverage: Array | float, sizes: np.ndarray) -> tuple
     """The means and their deviations, from sums shaped (groups, regressors, values)."""
     corrected = cross[:, 0] - np.sum(leverage * (cross.sum(axis=0) - cross), axis=1)
     value = corrected.sum(axis=0) / sizes.sum()
-    return value, (corrected - sizes[:, None] * value) * (widening(len(sizes)) / sizes.sum())
+    return value, (corrected - sizes[:, None] * value) * (_widening(len(sizes)) / sizes.sum())
 
 
-def widening(groups: int) -> float:
+@cache
+def _widening(groups: int) -> float:
     """The spread comes from few groups. Student's factor keeps ± 1.96 stderr a 95% interval."""
     return float(np.sqrt(groups / (groups - 1)) * stdtrit(groups - 1, 0.975) / ndtri(0.975))

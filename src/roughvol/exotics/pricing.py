@@ -23,6 +23,7 @@ from roughvol.model import Model, checked
 from roughvol.parallel import thread_count
 from roughvol.pricing import DEFAULT_PATHS
 from roughvol.schemes.base import Scheme
+from roughvol.status import status
 from roughvol.tolerance import MOST_STEPS
 from roughvol.validation import Array, count, positive_vector, real
 
@@ -119,9 +120,8 @@ def price_path(
         "unresolved": means.carriers <= MIN_EFFECTIVE_PAIRS
         or abs(value) <= 2 * stderr + grid_error,
     }
-    status = "; ".join(name for name, holds in doubts.items() if holds) or "ok"
     return PathPrice(
-        discount * value, discount * stderr, discount * grid_error, status, paths, fine
+        discount * value, discount * stderr, discount * grid_error, status(doubts), paths, fine
     )
 
 

@@ -12,7 +12,7 @@ from roughvol.exotics.simulation import Simulation
 from roughvol.limits import require_memory
 from roughvol.validation import Array
 
-_GROUPS, _MOST_IN_A_GROUP = 32, 2**15
+_MOST_IN_A_GROUP = 2**15
 _PATHS_FOR_A_CONTROL = 40  # With fewer, the controls are left out.
 _MOST_REGRESSORS = 50
 # A hedge near a distant barrier acts on few paths. This keeps those from setting its weight.
@@ -29,7 +29,7 @@ class Means(NamedTuple):
 
 def sample(simulations: Sequence[Simulation], streams: Streams, paths: int, threads: int) -> Means:
     """The first simulation has the finest grid. Each other one's steps are sums of its steps."""
-    groups = max(min(_GROUPS, paths), -(-paths // _MOST_IN_A_GROUP))
+    groups = regression.group_count(paths, _MOST_IN_A_GROUP)
     require_memory(4 * groups * _MOST_REGRESSORS**2, f"The sums of paths={paths:,}", "Use fewer")
     sampler, marks = simulations[0].dynamics.sampler, len(simulations[0].schedule.times)
     in_memory = 0 if sampler.fused and len(simulations) == 1 else sampler.map.steps
