@@ -105,7 +105,9 @@ def summary(sweep: pd.DataFrame, published: Published) -> Findings:
     ratio = ratio[np.isfinite(ratio) & (ratio > 0)]
     average = bootstrap(ratio, cells["draw"])
     times = Interval(1 / average.estimate, 1 / average.high, 1 / average.low)
-    text = f"By the mean ratio it is {{}} times, and by the median {_median(1 / ratio)} times."
+    text = (
+        f"The mean ratio cuts the variance {{}} times, and the median {_median(1 / ratio)} times."
+    )
     yield "mean-reduction", about(times, fold, text)
     mean = bootstrap(100 * cells["variation"], cells["draw"])
     yield "variation-mean", about(mean, published["variation-mean"][0], "It is {}.", "%")
