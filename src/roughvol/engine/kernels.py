@@ -11,7 +11,7 @@ import numpy as np
 from roughvol.engine.generator import Words, draw, start
 from roughvol.engine.jit import inline, kernel
 from roughvol.engine.recursion import Recursion
-from roughvol.engine.simd import LANES, Vector, fma, load, scratch, splat, store
+from roughvol.engine.simd import LANES, Vector, fma, load, prefetch, scratch, splat, store
 from roughvol.engine.variance import Second, mixed_step, step_stdev
 from roughvol.validation import Array
 
@@ -131,6 +131,8 @@ def write_rows(
     top, spacing, lanes = rows
     for lane in range(lanes):
         row = np.uintp(top + lane * spacing)
+        for j in range(BLOCK + 7, 2 * BLOCK, 8):  # The processor cannot follow so many rows itself.
+            prefetch(out, np.intp(row) * out.shape[1] + first + j)
         for j in range(count):  # Unsigned indices spare Numba's check for negative ones.
             out[row, np.uintp(first + j)] = scale * block[np.uintp(j * stride * LANES + lane)]
 

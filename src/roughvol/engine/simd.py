@@ -155,6 +155,19 @@ def _store(typing: Any, array: Any, row: Any, x: Any) -> Any:
     return (types.void(array, row, x), lower) if fits else None
 
 
+@intrinsic
+def _prefetch(typing: Any, array: Any, index: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        data = context.make_array(array)(context, builder, values[0]).data
+        address = builder.bitcast(builder.gep(data, [values[1]]), cgutils.voidptr_t)
+        options = [cgutils.int32_t(n) for n in (0, 2, 1)]  # As for a read, into L2, as data.
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *(n.type for n in options)])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(function, [address, *options])
+
+    return types.void(array, types.intp), lower
+
+
 # Compiled code calls these without the first argument, which type checkers cannot know.
 splat: Callable[[float], Vector] = _splat  # A number in every lane.
 fma: Callable[[Vector, Vector, Vector], Vector] = _fma  # a * b + c
@@ -165,6 +178,8 @@ reinterpret: Callable[[Vector], Vector] = _reinterpret  # The same bits, as floa
 # These two see a C-contiguous array as rows of LANES values. They do not check bounds.
 load: Callable[[Any, int], Vector] = _load
 store: Callable[[Any, int, Vector], None] = _store
+# Asks for the cache line at a flat index. An index outside the array does no harm.
+prefetch: Callable[[Array, int], None] = _prefetch
 
 
 def polynomial(
