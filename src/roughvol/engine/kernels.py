@@ -142,12 +142,12 @@ def fill_normals(seeds: Words, out: Array) -> None:
     """Each path's stream, step by step, into `out` of shape (sources, steps, paths)."""
     sources, steps, _ = out.shape
     tiles = len(seeds) // LANES
-    block = scratch(BLOCK * sources)
-    for tile in range(tiles):
-        state = start(seeds, tile)
-        for first in range(0, steps, BLOCK):
-            count = min(BLOCK, steps - first)
-            draw(state, block, count * sources)
+    rows = 8  # All tiles take a few steps at a time, so that memory is written almost in order.
+    block, states = scratch(rows * sources), [start(seeds, tile) for tile in range(tiles)]
+    for first in range(0, steps, rows):
+        count = min(rows, steps - first)
+        for tile in range(tiles):
+            draw(states[tile], block, count * sources)
             for j in range(count):
                 for source in range(sources):
                     row = (source * steps + first + j) * tiles + tile
