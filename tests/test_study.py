@@ -17,6 +17,7 @@ from roughvol.study.config_files import read_config
 from roughvol.study.simulate import runtime
 from roughvol.study.simulate.sweep import sweep
 from roughvol.study.simulate.tables import end_moments
+from roughvol.study.simulate.volterra import for_y_alone
 from roughvol.study.steps import run_step
 
 ROOT = Path(__file__).parents[1]
@@ -92,6 +93,23 @@ def test_timed_methods_take_turns_and_each_clock_counts_its_own_paths(monkeypatc
 def test_both_timed_forms_make_the_same_paths(scheme, steps, paths):
     task = get_sampler(SCHEMES[scheme], 0.1, steps), Streams.from_rng(1), 0.1, slice(3, 3 + paths)
     np.testing.assert_allclose(runtime._looped(*task), runtime._batched(*task), atol=1e-8)
+
+
+@pytest.mark.parametrize(("steps", "paths"), [(7, 5), (300, 70)])
+def test_the_timed_product_makes_the_packages_cholesky_paths(steps, paths):
+    sampler = get_sampler(for_y_alone("cholesky"), 0.1, steps)
+    task = sampler, Streams.from_rng(1), 0.1, slice(3, 3 + paths)
+    np.testing.assert_allclose(runtime._multiplied(*task), runtime._batched(*task), atol=1e-12)
+
+
+@pytest.mark.parametrize("method", ["cholesky", "hybrid", "rdonsker-looped"])
+@pytest.mark.parametrize("threads", [1, 2, 3])
+@pytest.mark.parametrize("paths", [1, 100, 7500])
+def test_a_timed_turn_makes_each_of_its_paths_once(method, threads, paths):
+    run, made = runtime._Run(method, 0.1, 8), []
+    run.make = lambda sampler, streams, hurst, span: made.extend(range(span.start, span.stop))
+    run.advance(Streams.from_rng(1), slice(5, 5 + paths), threads)
+    assert sorted(made) == list(range(5, 5 + paths))
 
 
 def batches(estimator, values, **more):

@@ -79,10 +79,13 @@ def _dtrmm() -> Any:
     return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 11)(address)
 
 
-def lower_triangular_product(factor: Array, matrix: Array) -> Array:
-    """`factor @ matrix` in half the operations. SciPy's own dtrmm would block other threads."""
+def lower_triangular_product(factor: Array, matrix: Array, overwrite: bool = False) -> Array:
+    """`factor @ matrix` in half the operations. SciPy's own dtrmm would block other threads.
+
+    `overwrite` lets the product take the place of `matrix`.
+    """
     factor = np.ascontiguousarray(factor, dtype=float)
-    product = np.array(matrix, dtype=float, order="C")
+    product = np.array(matrix, dtype=float, order="C", copy=None if overwrite else True)
     if product.ndim != 2 or factor.shape != (len(product), len(product)):
         raise ValueError(f"cannot multiply the shapes {factor.shape} and {product.shape}")
     rows, columns = (ctypes.byref(ctypes.c_int(size)) for size in product.shape)

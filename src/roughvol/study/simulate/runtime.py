@@ -4,9 +4,11 @@ import time
 
 import numpy as np
 import pandas as pd
-import scipy.fft
 
 from roughvol import parallel
+from roughvol.blas import lower_triangular_product
+from roughvol.engine.kernels import fill_paths
+from roughvol.engine.recursion import NO_RECURSION
 from roughvol.engine.sampler import Sampler, get_sampler
 from roughvol.engine.streams import Streams, normals, padded
 from roughvol.schemes.base import fast_length
@@ -16,6 +18,7 @@ from roughvol.validation import Array
 
 LOOPED = "-looped"
 TURN = 2**14  # The paths that a method makes before the next has its turn.
+WIDE = 2**11  # The paths in one product: many, because BLAS copies the factor for each product.
 
 
 def runtimes(
@@ -49,19 +52,25 @@ class _Run:
 
     def __init__(self, method: str, hurst: float, steps: int) -> None:
         scheme = for_y_alone(method.removesuffix(LOOPED))
-        self.make = _looped if method.endswith(LOOPED) else _batched
         self.hurst = hurst
         get_sampler.cache_clear()
         start = time.perf_counter()
         self.sampler = get_sampler(scheme, hurst, steps)
         self.seconds = self.setup = time.perf_counter() - start
+        if self.sampler.map.factor is not None:
+            self.make, self.batch = _multiplied, WIDE
+        else:
+            self.make = _looped if method.endswith(LOOPED) else _batched
+            self.batch = self.sampler.batch
 
     def advance(self, streams: Streams, span: slice, threads: int) -> None:
-        size = min(self.sampler.batch, -(-(span.stop - span.start) // threads))
-        tasks = [slice(p, min(p + size, span.stop)) for p in range(span.start, span.stop, size)]
+        paths = span.stop - span.start
+        parts = threads * -(-paths // (threads * self.batch))  # The same work for each thread.
+        tasks = parallel.spans(paths, padded(-(-paths // parts)))
 
         def make_and_drop(task: slice) -> None:
-            self.make(self.sampler, streams, self.hurst, task)
+            own = slice(span.start + task.start, span.start + task.stop)
+            self.make(self.sampler, streams, self.hurst, own)
 
         start = time.perf_counter()
         parallel.run(make_and_drop, tasks, threads)
@@ -69,30 +78,42 @@ class _Run:
 
 
 def _batched(sampler: Sampler, streams: Streams, hurst: float, span: slice) -> Array:
-    """Y_1..Y_n as the package makes them: by its O(n) recursion, or by a Cholesky factor."""
+    """Y_1..Y_n as the package makes them: by its O(n) recursion."""
     steps, size = sampler.map.steps, span.stop - span.start
     y, dw = np.empty((size, steps + 1)), np.empty((size, steps))
     sampler.fill_paths(streams.seeds(span), 1 / steps, hurst, y, dw)
     return y[:, 1:]
 
 
+def _multiplied(sampler: Sampler, streams: Streams, hurst: float, span: slice) -> Array:
+    """Y_1..Y_n as one product of a Cholesky factor and the normals of all these paths."""
+    steps, factor = sampler.map.steps, sampler.map.factor
+    assert factor is not None
+    y = lower_triangular_product(factor, normals(streams.seeds(span), 1, steps)[0], overwrite=True)
+    y *= steps**-hurst
+    return y.T[: span.stop - span.start]
+
+
 def _looped(sampler: Sampler, streams: Streams, hurst: float, span: slice) -> Array:
     """Y_1..Y_n by an FFT and its inverse for each path.
 
-    SciPy runs the loop over the paths. A loop in Python would time the interpreter and, on short
+    NumPy runs the loop over the paths. A loop in Python would time the interpreter and, on short
     grids, the threads' wait for its lock.
     """
-    steps, size = sampler.map.steps, fast_length(sampler.map.steps)
-    scale, seeds = steps**-hurst, streams.seeds(span)
-    kernel = scipy.fft.rfft(scale * sampler.map.weights, size)
-    y = np.empty((len(seeds), steps))
+    steps, paths = sampler.map.steps, span.stop - span.start
+    scale, size = steps**-hurst, fast_length(steps)
+    y, z = np.empty((paths, steps + 1)), np.empty((paths, steps))
+    # Without a recursion, this leaves z and all of Y but the convolution.
+    fill_paths(sampler.noise(streams.seeds(span)), NO_RECURSION, scale, 1.0, y, z)
+    kernel = np.fft.rfft(scale * sampler.map.weights, size)
     # Few enough paths at a time to stay in the cache, or moving them about would be timed.
-    for part in parallel.spans(len(seeds), padded(2**15 // steps + 1)):
-        drawn = normals(seeds[part], sampler.map.sources, steps)
-        for few in parallel.spans(drawn.shape[-1], 8 * (2**12 // steps + 1)):
-            spectra = scipy.fft.rfft(drawn[0, :, few].T, size)
-            spectra *= kernel
-            y[part][few] = scipy.fft.irfft(spectra, size, overwrite_x=True)[:, :steps]
-        if sampler.map.sources > 1:
-            y[part] += scale * sampler.map.remainder(drawn).T
-    return y[: span.stop - span.start]
+    few = min(paths, 4 * (2**15 // steps + 1))
+    inputs, outputs = np.zeros((few, size)), np.empty((few, size))
+    spectra = np.empty((few, len(kernel)), complex)
+    for part in parallel.spans(paths, few):
+        rows = slice(part.stop - part.start)
+        inputs[rows, :steps] = z[part]
+        np.fft.rfft(inputs[rows], out=spectra[rows])
+        spectra[rows] *= kernel
+        y[part, 1:] += np.fft.irfft(spectra[rows], size, out=outputs[rows])[:, :steps]
+    return y[:, 1:]
