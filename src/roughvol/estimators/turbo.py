@@ -1,5 +1,6 @@
 """McCrickerd and Pakkanen's mixed estimator (arXiv:1708.02563), and the paper's patch of it."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -59,11 +60,15 @@ def turbo(problem: Problem, sums: PathSums) -> Estimate:
 
 def modified_turbo(problem: Problem, sums: PathSums) -> Estimate:
     """`turbo`, with each suspicious price replaced by `standard` from the same paths."""
-    mixed = turbo(problem, sums)
+    return patched(problem, turbo(problem, sums), lambda: standard(problem, sums))
+
+
+def patched(problem: Problem, mixed: Estimate, fallback: Callable[[], Estimate]) -> Estimate:
+    """`mixed`, with the prices of `fallback` in place of its suspicious ones."""
     replace = suspicious(problem, mixed.time_value + problem.intrinsic)
     if not replace.any():
         return mixed
-    plain = standard(problem, sums)
+    plain = fallback()
     doubts = {**mixed.doubts, "replaced-by-standard": replace}
     doubts["unstable-control"] = doubts["unstable-control"] & ~replace
     return Estimate(

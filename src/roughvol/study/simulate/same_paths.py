@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from roughvol.estimators.base import PathSums, Problem, path_sums
+from roughvol.estimators.base import Estimate, PathSums, Problem, path_sums
 from roughvol.estimators.classic import conditional, standard
-from roughvol.estimators.turbo import modified_turbo, turbo
+from roughvol.estimators.turbo import patched, turbo
 from roughvol.grid import time_grid
 from roughvol.model import Model
 from roughvol.pricing import pose
@@ -18,13 +18,6 @@ from roughvol.study.simulate.batches import (
     steps_of,
 )
 from roughvol.study.simulate.seeds import Settings
-
-_ESTIMATORS = {
-    "standard": standard,
-    "conditional": conditional,
-    "turbo": turbo,
-    "modified-turbo": modified_turbo,
-}
 
 
 def call_batches(
@@ -47,8 +40,7 @@ def batch_prices(model: Model, settings: Settings, rng: np.random.SeedSequence) 
     columns: dict[str, dict[str, list[np.ndarray]]] = defaultdict(lambda: defaultdict(list))
     for problem, sums in call_batches(model, settings, rng):
         none = np.zeros(len(problem.strikes), dtype=bool)
-        for name, estimator in _ESTIMATORS.items():
-            estimate = estimator(problem, sums)
+        for name, estimate in _estimates(problem, sums).items():
             columns[name]["price"].append(unit * (estimate.time_value + problem.intrinsic))
             columns[name]["stderr"].append(unit * estimate.stderr)
             columns[name]["replaced"].append(estimate.doubts.get("replaced-by-standard", none))
@@ -56,3 +48,13 @@ def batch_prices(model: Model, settings: Settings, rng: np.random.SeedSequence) 
         by_batch(settings["strikes"], c).assign(estimator=name) for name, c in columns.items()
     ]
     return pd.concat(frames, ignore_index=True)
+
+
+def _estimates(problem: Problem, sums: PathSums) -> dict[str, Estimate]:
+    plain, mixed = standard(problem, sums), turbo(problem, sums)
+    return {
+        "standard": plain,
+        "conditional": conditional(problem, sums),
+        "turbo": mixed,
+        "modified-turbo": patched(problem, mixed, lambda: plain),
+    }
