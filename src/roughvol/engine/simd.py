@@ -168,6 +168,19 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     return types.void(array, types.intp), lower
 
 
+@intrinsic
+def _align_stack(typing: Any) -> Any:
+    """Keep one aligned byte on the stack. Only then does LLVM align the vectors that it spills."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        byte = cgutils.alloca_once(builder, cgutils.int8_t)
+        byte.align = 64
+        # No instruction, but a use of the byte that the optimiser cannot remove.
+        builder.asm(ir.FunctionType(ir.VoidType(), [byte.type]), "", "r", [byte], side_effect=True)
+
+    return types.void(), lower
+
+
 # Compiled code calls these without the first argument, which type checkers cannot know.
 splat: Callable[[float], Vector] = _splat  # A number in every lane.
 fma: Callable[[Vector, Vector, Vector], Vector] = _fma  # a * b + c
@@ -219,7 +232,11 @@ def at_least(x: Vector, bound: Vector) -> Vector:
 
 @inline
 def scratch(rows: int) -> Array:
-    """Zeroed rows that start on a cache line. A vector across two lines loads at half speed."""
+    """Zeroed rows that start on a cache line. A vector across two lines loads at half speed.
+
+    For the same reason, this aligns the stack of the kernel that calls it.
+    """
+    _align_stack()
     raw = np.zeros(rows * LANES + 8)
     skip = (8 - np.intp(raw.ctypes.data) // 8 % 8) % 8
     return raw[skip : skip + rows * LANES]
