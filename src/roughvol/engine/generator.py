@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from roughvol.engine.elementary import on_circle, radius_squared
 from roughvol.engine.jit import inline
-from roughvol.engine.simd import LANES, Vector, load, scratch, store
+from roughvol.engine.simd import LANES, Vector, load, reinterpret, scratch, store
 from roughvol.validation import Array
 
 Words = NDArray[np.uint64]
@@ -38,9 +38,25 @@ def start(seeds: Words, tile: int) -> Words:
 @inline
 def draw(state: Words, out: Array, rows: int) -> None:
     """Put each path's next normals in the first `rows` rows of `out`, rounded up to even."""
+    draw_polar(state, out, rows)
+    for row in range(0, rows, 2):
+        first, second = pair_at(out, row)
+        store(out, row, first)
+        store(out, row + 1, second)
+
+
+@inline
+def pair_at(polar: Array, row: int) -> tuple[Vector, Vector]:
+    """The two normals that `draw_polar` left in an even row and the next."""
+    return on_circle(load(polar, row), reinterpret(load(polar, row + 1)))
+
+
+@inline
+def draw_polar(state: Words, out: Array, rows: int) -> None:
+    """As `draw`, but each pair of rows is still a squared radius and the word of an angle."""
     a, b, c = load(state, 0), load(state, 1), load(state, 2)
     counter = np.int64(state[3 * LANES])
-    # Three passes, so that none runs out of registers.
+    # Separate passes, so that none runs out of registers.
     words = out.view(np.uint64)
     for row in range(rows + rows % 2):
         word, a, b, c = sfc64(a, b, c, counter)
@@ -52,7 +68,3 @@ def draw(state: Words, out: Array, rows: int) -> None:
     state[3 * LANES] = counter
     for row in range(0, rows, 2):
         store(out, row, radius_squared(load(words, row)))
-    for row in range(0, rows, 2):
-        first, second = on_circle(load(out, row), load(words, row + 1))
-        store(out, row, first)
-        store(out, row + 1, second)

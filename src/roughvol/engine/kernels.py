@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roughvol.engine.generator import Words, draw, start
+from roughvol.engine.generator import Words, draw, draw_polar, pair_at, start
 from roughvol.engine.jit import inline, kernel
 from roughvol.engine.recursion import Recursion
 from roughvol.engine.simd import LANES, Vector, fma, load, prefetch, scratch, splat, store
@@ -163,9 +163,13 @@ def dot_normals(seeds: Words, weights: Array, out: Array) -> None:
         total = splat(0.0)
         for first in range(0, len(weights), 2 * BLOCK):
             count = min(2 * BLOCK, len(weights) - first)
-            draw(state, block, count)
-            for j in range(count):
-                total = fma(weights[first + j], load(block, j), total)
+            draw_polar(state, block, count)
+            for j in range(0, count, 2):
+                even, odd = pair_at(block, j)
+                total = fma(weights[first + j], even, total)
+                # Nearly all of hybrid's second normals have no weight, which spares their sines.
+                if j + 1 < count and weights[first + j + 1] != 0:
+                    total = fma(weights[first + j + 1], odd, total)
         store(out, tile, total)
 
 
