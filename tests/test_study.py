@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from roughvol.engine.sampler import get_sampler
+from roughvol.engine.recursion import NO_RECURSION
+from roughvol.engine.sampler import Sampler, get_sampler
 from roughvol.engine.streams import Streams
 from roughvol.schemes import SCHEMES
 from roughvol.study.aggregate import auto_sweep, tables
@@ -93,6 +94,14 @@ def test_timed_methods_take_turns_and_each_clock_counts_its_own_paths(monkeypatc
 def test_both_timed_forms_make_the_same_paths(scheme, steps, paths):
     task = get_sampler(SCHEMES[scheme], 0.1, steps), Streams.from_rng(1), 0.1, slice(3, 3 + paths)
     np.testing.assert_allclose(runtime._looped(*task), runtime._batched(*task), atol=1e-8)
+
+
+@pytest.mark.parametrize("scheme", ["hybrid", "rdonsker"])
+def test_the_looped_form_convolves_once_where_no_recursion_fits(scheme):
+    sampler = get_sampler(SCHEMES[scheme], 0.1, 50)
+    task = Streams.from_rng(1), 0.1, slice(0, 5)
+    looped = runtime._looped(Sampler(sampler.map, NO_RECURSION), *task)
+    np.testing.assert_allclose(looped, runtime._batched(sampler, *task), atol=1e-8)
 
 
 @pytest.mark.parametrize(("steps", "paths"), [(7, 5), (300, 70)])

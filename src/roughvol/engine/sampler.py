@@ -56,9 +56,13 @@ class Sampler:
 
     def noise(self, seeds: Words) -> kernels.Noise:
         if self.fused:
-            scale = float(self.map.filters.sum())
-            return kernels.Noise(seeds, self.map.sources, scale, _NOTHING, _NOTHING)
+            return self.fused_noise(seeds)
         return self.noise_from(seeds, normals(seeds, self.map.sources, self.map.steps))
+
+    def fused_noise(self, seeds: Words) -> kernels.Noise:
+        """The noise that a kernel draws itself. It holds no part of the convolution."""
+        scale = float(self.map.filters.sum())
+        return kernels.Noise(seeds, self.map.sources, scale, _NOTHING, _NOTHING)
 
     def noise_from(self, seeds: Words, drawn: Array) -> kernels.Noise:
         """The noise of normals that are in memory."""

@@ -104,7 +104,7 @@ def _looped(sampler: Sampler, streams: Streams, hurst: float, span: slice) -> Ar
     scale, size = steps**-hurst, fast_length(steps)
     y, z = np.empty((paths, steps + 1)), np.empty((paths, steps))
     # Without a recursion, this leaves z and all of Y but the convolution.
-    fill_paths(sampler.noise(streams.seeds(span)), NO_RECURSION, scale, 1.0, y, z)
+    fill_paths(sampler.fused_noise(streams.seeds(span)), NO_RECURSION, scale, 1.0, y, z)
     kernel = np.fft.rfft(scale * sampler.map.weights, size)
     # Few enough paths at a time to stay in the cache, or moving them about would be timed.
     few = min(paths, 4 * (2**15 // steps + 1))
