@@ -44,6 +44,12 @@ def test_exp_where_it_is_a_normal_float():
     assert_allclose(evaluate(elementary.exp_normal, x), np.exp(x), rtol=8 * EPSILON)
 
 
+def test_expm1_keeps_its_digits_near_zero():
+    x = np.r_[0, np.geomspace(1e-300, 700, 100_000), np.linspace(0, 2, 10_000)]
+    x = np.r_[x, -x]
+    assert_allclose(evaluate(elementary.expm1, x), np.expm1(x), rtol=16 * EPSILON)
+
+
 def test_normal_quantile():
     p = np.r_[np.geomspace(2.0**-53, 0.5, 10_000), np.linspace(0.01, 0.5, 1000)]
     p = np.r_[p, 1 - p]
@@ -58,6 +64,3 @@ def test_black_values(kind, sign):
     expected = rv.black_price(np.exp(log_forward), strikes[:, None], 1, stdev, kind)
     arguments = log_forward, stdev**2, strikes, np.full(21, sign)
     assert_allclose(black_values(*arguments), expected, rtol=1e-9, atol=1e-280)
-    weight = rng.uniform(0.5, 2, 1001)
-    weighted = black_values(*arguments, (weight * np.exp(log_forward), weight))
-    assert_allclose(weighted, weight * expected, rtol=1e-9, atol=1e-280)

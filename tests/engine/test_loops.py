@@ -53,7 +53,8 @@ def test_guided_sums(scheme, steps):
     block_sums = np.random.default_rng(1).normal(size=(len(guide.lead), 64))
     legs = np.array([[1.0, 0.0], [-1.0, -0.7], [1.0, 0.2]])
     out = np.empty((len(legs), HEDGES + len(guide.centres), 64))
-    fill_guided(sampler.noise(SEEDS), sampler.recursion, *volatility, guide, block_sums, legs, out)
+    terms = sampler.noise(SEEDS), sampler.recursion, volatility.levels, volatility.slope, None
+    fill_guided(*terms, guide, block_sums, legs, out)
     z = normals(SEEDS, sampler.map.sources, steps)
     for leg, rows in zip(legs, out, strict=True):
         expected = plain.guided_sums(sampler.map, volatility, guide, block_sums, leg, z)

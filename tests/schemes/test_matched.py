@@ -7,12 +7,14 @@ from scipy.integrate import quad
 
 import roughvol as rv
 from roughvol.engine import plain
+from roughvol.engine.grid_moments import ConvolvedMoments
 from roughvol.engine.matched import matched_dynamics
 from roughvol.engine.streams import Streams, normals
+from roughvol.engine.tuning import match
 from roughvol.models.grid import time_grid
+from roughvol.models.kernels import POWER
 from roughvol.schemes import SCHEMES
-from roughvol.schemes.matched.moments import model_moments
-from roughvol.schemes.matched.tuning import match
+from roughvol.schemes.matched.moments import MatrixMoments, model_moments
 
 
 def test_moments_at_one_half_have_closed_forms():
@@ -68,6 +70,23 @@ def test_each_step_has_the_models_mean_variance(curve):
     model, grid = rv.Model(curve, 2.0, -0.7, 0.03, alpha=0.3), time_grid(0.8, 4)
     means = [quad(model.variance_moment, t, t + 0.2, points=[0.123])[0] / 0.2 for t in grid[:-1]]
     assert_allclose(model.step_variances(grid), means, rtol=1e-6)
+
+
+@pytest.mark.parametrize("kernel", [POWER, rv.GammaKernel(0.05), rv.FractionalOU(0.3)], ids=repr)
+@pytest.mark.parametrize("steps", [2, 3, 17, 33, 100])
+@pytest.mark.parametrize("hurst", [0.03, 0.5, 0.8])
+def test_the_loop_over_pairs_agrees_with_the_matrices(kernel, steps, hurst, monkeypatch):
+    # Only the matrices keep what is left of the first step.
+    monkeypatch.setattr("roughvol.schemes.matched.moments.opening", lambda *_: np.zeros(steps))
+    loop, matrices = (kind(hurst, steps, kernel) for kind in (ConvolvedMoments, MatrixMoments))
+    for name in ("variance", "skew", "distant_leverage"):
+        for terms in ((1e-4, -0.5), (1.5, 0.3), (6.0, 1.0)):
+            assert_allclose(getattr(loop, name)(*terms), getattr(matrices, name)(*terms), 1e-10)
+
+
+def test_too_many_steps_to_tune_are_refused():
+    with pytest.raises(ValueError, match="at most 100,000 steps"):
+        rv.price(rv.Model(0.04, 1.9, -0.7, 0.1), 1.0, 1.0, steps=200_000, scheme="matched")
 
 
 def test_tuning_is_finite_everywhere():

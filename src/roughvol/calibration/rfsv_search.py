@@ -94,6 +94,7 @@ class _CheapCopies:
             task.cheap_seeds,
             method=Method(steps, MATCHED if task.method.matched else None),
             paths=paths,
+            draft=task.method.continuous,
             nodes=nodes,
             threads=task.threads if paths * steps >= _THREADED else 1,
             progress=task.progress,

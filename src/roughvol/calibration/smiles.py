@@ -9,13 +9,14 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from roughvol.calibration.chain import Expiry
+from roughvol.engine.engines import engine_for
 from roughvol.engine.gaussian import GaussianDynamics
 from roughvol.estimators.auto import auto
 from roughvol.estimators.grids import Grids
 from roughvol.estimators.smile_limit import smile_limit
 from roughvol.models import curves
 from roughvol.models.rfsv import Model
-from roughvol.products.european import pose
+from roughvol.products.european import pose_on
 from roughvol.schemes.method import Method
 from roughvol.support import black, parallel
 from roughvol.support.validation import Array
@@ -114,7 +115,11 @@ class Smiles(SmileNodes):
 
 
 class SimulatedSmiles(Smiles):
-    """The smiles of a `Model`, by `auto`. `seeds` has one for each expiry."""
+    """The smiles of a `Model`, by `auto`. `seeds` has one for each expiry.
+
+    A `draft` on a named grid of `matched` takes the shorter recursion of continuous time, and keeps
+    its Sobol points from one model to the next.
+    """
 
     def __init__(
         self,
@@ -123,15 +128,22 @@ class SimulatedSmiles(Smiles):
         *,
         method: Method,
         paths: int,
+        draft: bool = False,
         **options: Any,
     ) -> None:
         super().__init__(expiries, **options)
         self._seeds, self._method, self._paths = seeds, method, paths
+        self._draft = draft
+        self._kept: dict[object, Any] = {}
 
     def time_values(self, model: Model, i: int, bump: Bump | None) -> Array:
         maturity, strikes, seed = float(self.maturities[i]), self.strikes[i], self._seeds[i]
         grids = Grids.choose(model, maturity, self._method)
-        problem = pose(model, strikes, grids.times, "otm", grids.scheme, self._paths, True, seed, 1)
+        if self._draft:
+            grids = replace(grids, scheme=engine_for(model).continuous_scheme)
+        problem = pose_on(grids, strikes, "otm", self._paths, "auto", True, seed, 1)
+        if self._draft:
+            problem = replace(problem, kept=self._kept)
         if bump is not None:
             variance = curves.on_grid(model.v0, grids.times)[:-1]
             accrued = (np.cumsum(variance) - variance / 2) / variance.sum()

@@ -1,6 +1,8 @@
 """The entry point: it chooses a command, and turns failures into messages."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -49,7 +51,9 @@ def build_parser(loaded: Collection[str] = COMMANDS) -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The exit status is 0, or 2 for input that cannot be used."""
-    argv = sys.argv[1:] if argv is None else argv
+    if argv is None:
+        argv = sys.argv[1:]
+        _collect_seldom()
     args = build_parser(argv[:1]).parse_args(argv)
     # This loads tqdm and Numba, which `roughvol --help` should not wait for.
     from roughvol.cli.console import notice_of_compiling, say
@@ -71,6 +75,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         say(f"error: {error}")
         return 2
     return 0
+
+
+def _collect_seldom() -> None:
+    """For a process that is ours alone. Its modules make a million objects that never die.
+
+    Searching those for garbage, as they load and again at the exit, would take half a second.
+    """
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 def _once_each(say: Callable[[str], None]) -> Callable[..., None]:

@@ -51,6 +51,11 @@ class Dynamics(ABC):
         return False
 
     @property
+    def scales_with_v0(self) -> bool:
+        """Whether a factor on v0 is the same factor on each path's variance."""
+        return False
+
+    @property
     def doubts(self) -> dict[str, bool]:
         """Statuses that every result on these dynamics gets, where they hold."""
         return {}
@@ -112,7 +117,6 @@ class Convergence(NamedTuple):
     safety: float  # The bias that is left is at most this multiple of the correction...
     excess: float  # ... plus an allowance in proportion to this, for one that fades too slowly.
     checked: bool  # Whether a benchmark has seen that hold for such a model.
-    early: bool = False  # Whether a smile's bias falls as 1 / steps already from 8 steps on.
 
 
 class Exact(NamedTuple):
@@ -150,6 +154,10 @@ class Engine(ABC):
     @abstractmethod
     def convergence(self, maturity: float, steps: int) -> Convergence:
         """For `continuous_scheme`, with so many steps on the finer grid."""
+
+    def converges_early(self, maturity: float) -> bool:
+        """Whether a smile's bias falls as 1 / steps already from 8 steps on."""
+        return False
 
     def leverage(self, grid: Array, scheme: str | Scheme | None) -> float:
         """What the scheme multiplies rho by, before it stops at ±1."""

@@ -38,27 +38,35 @@ _quantile = polynomial(lambda x: -special.ndtri_exp(-np.exp(x + 1.6)), -2, 2.01,
 
 
 @inline
-def _exp_parts(x: Vector, bias: int) -> tuple[Vector, Vector]:
-    """m and, in a word's low bits, k + bias, where e^x = m 2^k."""
+def _reduced(x: Vector, bias: int) -> tuple[Vector, Vector]:
+    """r and, in a word's low bits, k + bias, where e^x = e^r 2^k."""
     rounded = fma(x, 1 / _LN2, _ROUND + bias)
     exponent = rounded - (_ROUND + bias)
-    rest = fma(exponent, -_LN2_LOW, fma(exponent, -_LN2_HIGH, x))
-    return fma(rest, _exprel(rest), 1.0), reinterpret(rounded)
+    return fma(exponent, -_LN2_LOW, fma(exponent, -_LN2_HIGH, x)), reinterpret(rounded)
 
 
 @inline
 def exp_normal(x: Vector) -> Vector:
     """e^x for x in [-708, 709], where it is a normal float."""
-    value, biased = _exp_parts(x, 1023)
-    return value * reinterpret(biased << 52)
+    rest, biased = _reduced(x, 1023)
+    return fma(rest, _exprel(rest), 1.0) * reinterpret(biased << 52)
 
 
 @inline
 def exp(x: Vector) -> Vector:
     """e^x for all x, with overflow to infinity and gradual underflow."""
-    value, biased = _exp_parts(at_most(at_least(x, -746.0), 710.0), 2046)
+    rest, biased = _reduced(at_most(at_least(x, -746.0), 710.0), 2046)
+    value = fma(rest, _exprel(rest), 1.0)
     half = biased >> 1  # 2^k in two halves, because it need not be a normal float itself.
     return value * reinterpret(half << 52) * reinterpret((biased - half) << 52)
+
+
+@inline
+def expm1(x: Vector) -> Vector:
+    """e^x - 1, with x held to [-700, 700]."""
+    rest, biased = _reduced(at_most(at_least(x, -700.0), 700.0), 1023)
+    power = reinterpret(biased << 52)
+    return fma(power, rest * _exprel(rest), power - 1.0)
 
 
 @inline

@@ -36,6 +36,10 @@ class GaussianDynamics(Dynamics):
         return self.volatility.explodes_with(self.rho)
 
     @property
+    def scales_with_v0(self) -> bool:
+        return True
+
+    @property
     def sum_rows(self) -> int:
         return 2 + self.volatility.mixed
 

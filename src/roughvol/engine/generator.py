@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roughvol.engine.elementary import on_circle, radius_squared
-from roughvol.engine.jit import inline
+from roughvol.engine.jit import allocating, inline
 from roughvol.engine.simd import LANES, Vector, load, reinterpret, scratch, store
 from roughvol.support.validation import Array
 
@@ -18,7 +18,7 @@ def sfc64(a: Vector, b: Vector, c: Vector, counter: Vector) -> tuple[Vector, ...
     return word, b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + word
 
 
-@inline
+@allocating
 def start(seeds: Words, tile: int) -> Words:
     """The state of the paths of one tile, seeded from three words each as NumPy does it."""
     state = scratch(4).view(np.uint64)

@@ -58,7 +58,7 @@ def fill_guided(
     recursion: Recursion,
     levels: Array,
     slope: float,
-    second: Second,
+    second: Second | None,
     guide: Guide,
     block_sums: Array,
     legs: Array,
@@ -68,14 +68,16 @@ def fill_guided(
 
     The normals of each block are shifted to add up to `block_sums`. A leg then runs on
     z_j = sign * normal_j + tilt * s_(j-1).
+
+    `second` is None unless the variance is a mixture. Numba then compiles a leaner loop.
     """
     tiles, rows, stride = len(noise.seeds) // LANES, out.shape[1], noise.sources
     edges, rank = guide.edges, len(recursion.decays)
     longest = 0
     for b in range(len(edges) - 1):  # NumPy's functions would double the time to compile.
         longest = max(longest, edges[b + 1] - edges[b])
-    block, stdevs, zs = scratch(2 * longest + 2), scratch(longest), scratch(longest)
-    variances, mixed = scratch(longest), second.levels.size > 0
+    block = scratch(2 * longest + 2)
+    stdevs, zs, variances = scratch(longest), scratch(longest), scratch(longest)
     for tile in range(tiles):
         state = start(noise.seeds, tile)
         memories, totals = scratch(len(legs) * rank), scratch(len(legs) * (rows + 1))
@@ -93,11 +95,11 @@ def fill_guided(
                 y = load(totals, base + rows)
                 gain_before = load(totals, base + CAPPED_I)
                 for j in range(count):
-                    if mixed:
+                    if second is None:
+                        stdev = step_stdev(levels[np.uintp(first + j)], slope, y)
+                    else:
                         stdev, variance = mixed_step(levels, slope, second, first + j, y)
                         store(variances, j, variance)
-                    else:
-                        stdev = step_stdev(levels[first + j], slope, y)
                     z = fma(tilt, stdev, sign * (load(block, j * stride) + shift))
                     store(stdevs, j, stdev)
                     store(zs, j, z)
@@ -105,10 +107,12 @@ def fill_guided(
                     y = convolve(recursion, memory, z, remainder)
                 store(totals, base + rows, y)
                 _accumulate(guide, b, stdevs, zs, totals[base * LANES :])
-                if mixed:
+                if second is None:
+                    last = load(stdevs, count - 1)
+                    store(totals, base + LAST_V, last * last)
+                else:
                     add_rows(variances, count, totals, base + SUM_V)
-                last = load(variances, count - 1) if mixed else stdev * stdev
-                store(totals, base + LAST_V, last)
+                    store(totals, base + LAST_V, load(variances, count - 1))
 
                 gain = load(totals, base + CAPPED_I) - gain_before
                 for h in range(len(guide.centres)):

@@ -51,6 +51,20 @@ def _refuse(*arguments: Any) -> NoReturn:
 
 
 def inline(function: Callable[..., Any]) -> Any:
-    """A piece of a loop, which only compiled code can call."""
+    """A piece of a loop, which only compiled code can call. It makes no array and returns none.
+
+    Numba then need not count references to its arrays, which would cost a loop up to a tenth.
+    """
+    return _piece(function, counted=False)
+
+
+def allocating(function: Callable[..., Any]) -> Any:
+    """As `inline`, for a piece that makes an array."""
+    return _piece(function, counted=True)
+
+
+def _piece(function: Callable[..., Any], counted: bool) -> Any:
     options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    if hasattr(getattr(numba.core.options, "DefaultOptions", None), "_nrt"):  # A private name.
+        options["_nrt"] = counted
     return numba.njit(forceinline=True, error_model="numpy", **options)(function)

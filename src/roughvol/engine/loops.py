@@ -48,12 +48,12 @@ def fetch(noise: Noise, state: Words, tile: int, first: int, count: int, block: 
 @inline
 def convolve(recursion: Recursion, memory: Array, z: Vector, remainder: Vector) -> Vector:
     """The next Y. `memory` holds the running sums, and takes z in."""
-    y = splat(0.0)
+    y = remainder
     for m in range(len(recursion.decays)):
         past = load(memory, m)
         y = fma(recursion.gains[m], past, y)
         store(memory, m, fma(recursion.decays[m], past, z))
-    return fma(recursion.newest, z, y + remainder)
+    return fma(recursion.newest, z, y)
 
 
 @inline

@@ -1,21 +1,23 @@
 """The matched scheme for one model and maturity, made ready for the loops."""
 
+import threading
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from roughvol.engine.gaussian import GaussianDynamics
+from roughvol.engine.mixture_tuning import match_mixture
 from roughvol.engine.recursion import NO_RECURSION, TOLERANCE, Recursion
 from roughvol.engine.sampler import Sampler, get_sampler
+from roughvol.engine.tuning import Match, match
 from roughvol.engine.variance import Volatility, slopes
 from roughvol.models.kernels.base import Kernel, LagKernel
 from roughvol.models.mixture import log_mean_variances
 from roughvol.models.rfsv import Model
 from roughvol.schemes.base import LinearMap
 from roughvol.schemes.hybrid import Hybrid
-from roughvol.schemes.matched.mixture import match_mixture
-from roughvol.schemes.matched.tuning import Match, match
 from roughvol.schemes.matched.weights import opening, shifted_matrix, shifted_weights
 from roughvol.support.validation import Array
 
@@ -51,6 +53,7 @@ def matched_dynamics(model: Model, grid: Array, tolerance: float = TOLERANCE) ->
     return GaussianDynamics(min(max(tuned.leverage * model.rho, -1.0), 1.0), sampler, volatility)
 
 
+@cached(LRUCache(2**26, getsizeof=lambda sampler: sampler.nbytes), lock=threading.Lock())
 def _shifted_sampler(
     kernel: Kernel, hurst: float, steps: int, shift: float, tolerance: float
 ) -> Sampler:

@@ -22,8 +22,8 @@ from roughvol.schemes.method import Method, matched_steps
 from roughvol.support.validation import Array
 
 _CONTINUOUS = "matched in continuous time"  # A shorter recursion, where no numbers are promised.
-# Its tolerance for the power kernel, times |H - 1/2|. That is far below the noise, and shrinks as
-# the kernel flattens, so that the slope in H stays right.
+# The recursion's tolerance, times |H - 1/2|. That is far below the noise, and shrinks as the kernel
+# flattens, so that the slope in H stays right.
 _LOOSE_RECURSION = 2.5e-5
 # The range over which benchmarks/error_bars.py checks `grid_error`.
 _HURSTS = (0.01, 0.5)
@@ -58,7 +58,7 @@ class RfsvEngine(Engine):
 
     def dynamics(self, grid: Array, scheme: str | Scheme | None) -> GaussianDynamics:
         if scheme == _CONTINUOUS:
-            loose = _LOOSE_RECURSION * abs(self.model.hurst - 0.5) * (self.model.kernel is None)
+            loose = _LOOSE_RECURSION * abs(self.model.hurst - 0.5)
             return matched_dynamics(self.model, grid, max(loose, TOLERANCE))
         if scheme is not None and pricing_scheme(scheme) == MATCHED:
             return matched_dynamics(self.model, grid)
@@ -79,9 +79,10 @@ class RfsvEngine(Engine):
             excess=abs(tuning(self.model, maturity, steps).excess),
             checked=self._has_checked_numbers(maturity)
             and self._has_checked_kernel(maturity, steps),
-            early=self.model.self_similar
-            and matched_steps(self.model, maturity) <= _MOST_EARLY_STEPS,
         )
+
+    def converges_early(self, maturity: float) -> bool:
+        return self.model.self_similar and matched_steps(self.model, maturity) <= _MOST_EARLY_STEPS
 
     def _sampler(self, grid: Array, scheme: str | Scheme | None) -> Sampler:
         steps = len(grid) - 1

@@ -14,11 +14,11 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from roughvol.engine.jit import inline, target_features
+from roughvol.engine.jit import allocating, inline, target_features
 from roughvol.support.validation import Array
 
 # Four registers: enough independent work to hide the latency of a multiply-add, and few enough
-# to leave registers for the rest. No number depends on it.
+# to leave registers for the rest. No path depends on it.
 LANES = 32 if "+avx512f" in target_features() else 16
 Vector: TypeAlias = Any
 intrinsic: Any = extending.intrinsic
@@ -124,6 +124,19 @@ def _if_less(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
 
 
 @intrinsic
+def _lane_sum(typing: Any, x: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector, width = values[0], LANES
+        while width := width // 2:  # Add the upper half of the lanes that count to the lower half.
+            upper = [width + lane % width for lane in range(LANES)]
+            places = ir.VectorType(ir.IntType(32), LANES)(upper)
+            vector = builder.fadd(vector, builder.shuffle_vector(vector, vector, places))
+        return builder.extract_element(vector, ir.IntType(32)(0))
+
+    return types.float64(x), lower
+
+
+@intrinsic
 def _reinterpret(typing: Any, x: Any) -> Any:
     other = _WORDS if x == _FLOATS else _FLOATS
     return other(x), lambda context, builder, _, values: builder.bitcast(values[0], other.llvm)
@@ -187,6 +200,7 @@ fma: Callable[[Vector, Vector, Vector], Vector] = _fma  # a * b + c
 sqrt: Callable[[Vector], Vector] = _sqrt
 absolute: Callable[[Vector], Vector] = _absolute
 if_less: Callable[[Vector, Vector, Vector, Vector], Vector] = _if_less  # c if a < b else d
+lane_sum: Callable[[Vector], float] = _lane_sum
 reinterpret: Callable[[Vector], Vector] = _reinterpret  # The same bits, as floats or as words.
 # These two see a C-contiguous array as rows of LANES values. They do not check bounds.
 load: Callable[[Any, int], Vector] = _load
@@ -230,7 +244,7 @@ def at_least(x: Vector, bound: Vector) -> Vector:
     return if_less(x, bound, bound, x)
 
 
-@inline
+@allocating
 def scratch(rows: int) -> Array:
     """Zeroed rows that start on a cache line. A vector across two lines loads at half speed.
 

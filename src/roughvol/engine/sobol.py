@@ -14,6 +14,8 @@ from roughvol.engine.streams import Streams, padded
 from roughvol.support.validation import Array
 
 MAX_POINTS = 2**BITS  # In one scrambling.
+# In Gray code order, the next point differs by the direction of the count's lowest zero bit.
+_FLIPS = np.array([(~i & (i + 1)).bit_length() - 1 for i in range(MAX_POINTS)], np.uintp)
 
 
 def sobol_normals(
@@ -21,24 +23,28 @@ def sobol_normals(
 ) -> Array:
     """The first `sizes[r]` points of each scrambling, side by side: (dimensions, padded total)."""
     words = streams.words(scramblings, DIMENSIONS * (BITS + 1)).reshape(-1, DIMENSIONS, BITS + 1)
-    out = np.full((dimensions, padded(int(sizes.sum()))), 0.5)
-    _fill_points(directions(), words, sizes, out)
+    total = int(sizes.sum())
+    out = np.empty((dimensions, padded(total)))
+    out[:, total:] = 0.5
+    _fill_points(directions(), _FLIPS, words, sizes, np.empty(BITS + 1, np.int64), out)
     return out
 
 
 @compiled
-def _fill_points(directions: np.ndarray, words: Words, sizes: np.ndarray, out: Array) -> None:
-    """Matoušek's linear scrambling with a digital shift, on 52 bits."""
-    scrambled = np.zeros(BITS + 1, np.int64)
-    # In Gray code order, the next point differs by the direction of the count's lowest zero bit.
-    flips = np.zeros(MAX_POINTS, np.uintp)
-    for i in range(len(flips)):
-        while (i >> np.intp(flips[i])) & 1:
-            flips[i] += 1
+def _fill_points(
+    directions: np.ndarray,
+    flips: np.ndarray,
+    words: Words,
+    sizes: np.ndarray,
+    scrambled: np.ndarray,
+    out: Array,
+) -> None:
+    """Matoušek's linear scrambling with a digital shift, on 52 bits. `scrambled` is scratch."""
     first = 0
     for r in range(len(sizes)):
         for d in range(len(out)):
-            scrambled[:] = 0
+            for b in range(BITS + 1):
+                scrambled[b] = 0
             for digit in range(BITS):  # A column of a random unit lower triangular matrix.
                 column = (np.int64(words[r, d, digit] >> np.uint64(13)) | (1 << 51)) >> digit
                 for b in range(digit, BITS):

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.random.bit_generator import ISeedSequence
 
 from roughvol.engine.generator import Words
 from roughvol.engine.loops import fill_normals
@@ -42,7 +43,8 @@ class Streams:
 
     def words(self, rows: slice, width: int) -> Words:
         """Some rows of an endless table of random words."""
-        source = np.random.PCG64(_seed_sequence(self.key)).advance(rows.start * width)
+        seed: Any = _HashedKey(self.key)  # NumPy's annotations leave out this kind of seed.
+        source = np.random.PCG64(seed).advance(rows.start * width)
         return source.random_raw((rows.stop - rows.start, width))
 
     def seeds(self, paths: slice) -> Words:
@@ -50,10 +52,19 @@ class Streams:
         return self.words(slice(paths.start, paths.start + padded(paths.stop - paths.start)), 3)
 
 
+class _HashedKey(ISeedSequence):
+    """A `SeedSequence` that hashes its key once. That takes longer than a task's words do."""
+
+    def __init__(self, key: tuple[int, ...]) -> None:
+        self._key = key
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint32) -> Any:
+        return _hashed(self._key, n_words, dtype)
+
+
 @lru_cache(256)
-def _seed_sequence(key: tuple[int, ...]) -> np.random.SeedSequence:
-    """Hashing a key takes longer than a task's words, and holds the interpreter's lock."""
-    return np.random.SeedSequence(np.array(key, dtype=np.uint32))
+def _hashed(key: tuple[int, ...], count: int, dtype: Any) -> np.ndarray:
+    return np.random.SeedSequence(np.array(key, dtype=np.uint32)).generate_state(count, dtype)
 
 
 def normals(seeds: Words, sources: int, steps: int) -> Array:

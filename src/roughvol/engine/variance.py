@@ -8,9 +8,9 @@ import numpy as np
 
 from roughvol.engine.elementary import exp_normal
 from roughvol.engine.jit import inline
+from roughvol.engine.mixture_tuning import place_of_each
 from roughvol.engine.simd import Vector, at_least, at_most, fma, splat, sqrt
 from roughvol.models.rfsv import Model
-from roughvol.schemes.matched.mixture import place_of_each
 from roughvol.support.validation import Array
 
 # A cap on log(sqrt(v Δ)) that keeps Q finite. Long before it, S_T is 0 to the last bit.

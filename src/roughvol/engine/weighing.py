@@ -24,9 +24,9 @@ def _log_widening(x: Vector) -> Vector:
 
 
 @inline
-def _add(controls: Array, row: int, value: Vector) -> None:
+def _add(controls: Array, row: int, leg: int, value: Vector) -> None:
     """Add one leg's half of a pair's mean."""
-    store(controls, row, fma(0.5, value, load(controls, row)))
+    store(controls, row, fma(0.5, value, load(controls, row) if leg else splat(0.0)))
 
 
 @compiled
@@ -39,7 +39,7 @@ def fill_weights(
     out: Array,
     controls: Array,
 ) -> None:
-    """Fill `out`, of shape (4, 2 legs, pairs), and add to `controls`, of shape (rows, pairs).
+    """Fill `out`, of shape (4, 2 legs, pairs), and `controls`, of shape (rows, pairs).
 
     `leading` is the coordinate that each leg drew: u · z for the first, and u · (z - drift) for
     the second.
@@ -69,11 +69,11 @@ def fill_weights(
 
             gain = per_scale * load(sums, first + CAPPED_I * tiles)
             share_of_q = load(sums, first + CAPPED_Q * tiles) / splat(capped_q)
-            _add(controls, tile, weight - 1.0)
-            _add(controls, tiles + tile, weighted_m - 1.0)
-            _add(controls, 2 * tiles + tile, weight * (share_of_q - 1.0))
-            _add(controls, 3 * tiles + tile, weight * gain)
-            _add(controls, 4 * tiles + tile, weight * (gain * gain - share_of_q))
+            _add(controls, tile, leg, weight - 1.0)
+            _add(controls, tiles + tile, leg, weighted_m - 1.0)
+            _add(controls, 2 * tiles + tile, leg, weight * (share_of_q - 1.0))
+            _add(controls, 3 * tiles + tile, leg, weight * gain)
+            _add(controls, 4 * tiles + tile, leg, weight * (gain * gain - share_of_q))
             for h in range(rows - HEDGES):
                 hedge = per_scale * load(sums, first + (HEDGES + h) * tiles)
-                _add(controls, (OWN_CONTROLS + h) * tiles + tile, weight * hedge)
+                _add(controls, (OWN_CONTROLS + h) * tiles + tile, leg, weight * hedge)

@@ -9,44 +9,33 @@ long as no path's weight turns negative. The combination is this project's own.
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from roughvol.engine.black import black_values
 from roughvol.engine.sobol import MAX_POINTS
+from roughvol.engine.totals import Totals, totals
 from roughvol.estimators import regression
 from roughvol.estimators.base import Estimate, Problem
 from roughvol.estimators.laws import Draw, Law, law_for
 from roughvol.estimators.two_measures import CONTROLS
 from roughvol.support import blas, parallel
-from roughvol.support.memory import require_memory
+from roughvol.support.memory import keep_freed_memory, require_memory
 from roughvol.support.validation import Array
 
 MIN_PAIRS_FOR_CONTROLS = 10 * CONTROLS
 # A price is unresolved if fewer pairs than this carry it, counted as (Σ x)² / Σ x².
 MIN_EFFECTIVE_PAIRS = 10
-_EXPLODED = 1e4  # log M beyond this comes only from a variance that feeds on itself.
 
 _STRIKES_AT_A_TIME = 128  # So that no array holds all strikes of a task's paths.
 
 # From a draw and some strikes to further weighted values, shaped (kinds, strikes, pairs).
 More = Callable[[Draw, Array], Array]
-_MOST_KINDS = 3
+_NO_MORE = np.empty((0, 0, 0))
+_MOST_KINDS = 5
 _COPIES = 5  # Of the sums, which are gathered, joined and corrected.
-
-
-class _Totals(NamedTuple):
-    """Sums over the pairs of each scrambling. The regressors are 1 and the controls."""
-
-    gram: Array  # (scramblings, regressors, regressors)
-    cross: Array  # (scramblings, regressors, strikes)
-    squares: Array  # (scramblings, strikes)
-    exploded: Array  # (scramblings,)
-    lost: Array  # (scramblings, regressors, 1): as `cross`, for w M on the exploded paths.
-    more: Array  # (scramblings, regressors, kinds, strikes)
+_MANY_TASKS = 8  # From so many on, the last is cut up, so that all threads finish together.
 
 
 def auto(problem: Problem, halved: bool = False) -> Estimate:
@@ -62,7 +51,7 @@ def auto_with(
 ) -> tuple[Estimate, Array]:
     """Also a sample of `more` under the same controls, shaped (rows, kinds, strikes).
 
-    `meanwhile` is other work, which one of the threads does first.
+    `meanwhile` is other work, which one of the threads does between its tasks.
     """
     pairs = max(2, (problem.paths + 1) // 2)
     scramblings = regression.group_count(pairs, MAX_POINTS)
@@ -74,39 +63,42 @@ def auto_with(
         f"The sums of paths={problem.paths:,} for {len(problem.strikes):,} strikes",
         "Use fewer paths or strikes",
     )
+    keep_freed_memory()
     edges = np.arange(scramblings + 1) * pairs // scramblings
     tasks = _tasks(problem, scramblings, pairs)
     with blas.single_threaded():
         law = law_for(problem.dynamics, problem)
         reduce = partial(_reduce, law, problem.strikes, more, edges)
-        first = [meanwhile] if meanwhile else []
-        jobs: list[Callable[[], Any]] = [*first, *(partial(reduce, task) for task in tasks)]
-        parts = parallel.run(lambda job: job(), jobs, problem.threads)[len(first) :]
-        totals = _Totals(*map(np.concatenate, zip(*parts, strict=True)))
-        leverage = regression.leverage(totals.gram) if pairs >= MIN_PAIRS_FOR_CONTROLS else 0.0
+        jobs: list[Callable[[], Any]] = [partial(reduce, task) for task in tasks]
+        if meanwhile:  # Not first: it would hold the interpreter while the others want to start.
+            jobs.insert(min(problem.threads, len(tasks) // 2), meanwhile)
+        done = parallel.run(lambda job: job(), jobs, problem.threads)
+        parts = [part for job, part in zip(jobs, done, strict=True) if job is not meanwhile]
+        gram, cross, squares, lost = map(np.concatenate, zip(*parts, strict=True))
+        leverage = regression.leverage(gram) if pairs >= MIN_PAIRS_FOR_CONTROLS else 0.0
 
-    value, deviations = regression.cross_fit(totals.cross, leverage, np.diff(edges))
-    lost, lost_deviations = regression.cross_fit(totals.lost, leverage, np.diff(edges))
-    value, repaired = remove_arbitrage(problem.strikes, value)
+    sizes, flat = np.diff(edges), cross.reshape(*cross.shape[:2], -1)
+    sample = np.vstack(regression.cross_fit(flat, leverage, sizes)).reshape(-1, *cross.shape[2:])
+    value, repaired = remove_arbitrage(problem.strikes, sample[0, 0])
+    deviations = sample[1:, 0]
 
-    carried = totals.cross[:, 0].sum(axis=0) ** 2 > MIN_EFFECTIVE_PAIRS * totals.squares.sum(axis=0)
+    carried = cross[:, 0, 0].sum(axis=0) ** 2 > MIN_EFFECTIVE_PAIRS * squares.sum(axis=0)
+    loses_mass = problem.may_lose_mass & bool(lost.any())
     doubts = {
         "repaired": repaired,
         "unresolved": ~carried | (pairs < MIN_PAIRS_FOR_CONTROLS),
-        "local-martingale": problem.may_lose_mass & bool(totals.exploded.any()),
+        "local-martingale": loses_mass,
     }
-    estimate = Estimate(
-        value,
-        np.maximum(np.linalg.norm(deviations, axis=0), problem.rounding(value)),
-        2 * pairs,
-        doubts,
-        deviations,
-        lost_mass=np.clip(lost * problem.may_lose_mass, 0, value + problem.intrinsic),
-        lost_mass_stderr=np.linalg.norm(lost_deviations) * problem.may_lose_mass,
-    )
-    flat = totals.more.reshape(*totals.more.shape[:2], -1)
-    sample = np.vstack(regression.cross_fit(flat, leverage, np.diff(edges)))
-    return estimate, sample.reshape(len(sample), *totals.more.shape[2:])
+    stderr = np.maximum(np.linalg.norm(deviations, axis=0), problem.rounding(value))
+    estimate = Estimate(value, stderr, 2 * pairs, doubts, deviations)
+    if loses_mass.any():
+        mass, mass_deviations = regression.cross_fit(lost, leverage, sizes)
+        estimate = replace(
+            estimate,
+            lost_mass=np.clip(mass * loses_mass, 0, value + problem.intrinsic),
+            lost_mass_stderr=np.linalg.norm(mass_deviations) * loses_mass,
+        )
+    return estimate, sample[:, 1:]
 
 
 def _tasks(problem: Problem, scramblings: int, pairs: int) -> list[slice]:
@@ -115,7 +107,11 @@ def _tasks(problem: Problem, scramblings: int, pairs: int) -> list[slice]:
     work_a_pair = problem.steps + 4 * len(problem.strikes)  # A strike costs about four steps.
     pairs_a_task = MAX_POINTS * min(max(1024 // work_a_pair, 1), 4)
     size = max(1, pairs_a_task * scramblings // pairs)
-    return parallel.spans(scramblings, 1 << (size.bit_length() - 1))
+    tasks = parallel.spans(scramblings, 1 << (size.bit_length() - 1))
+    while len(tasks) >= _MANY_TASKS and tasks[-1].stop - tasks[-1].start > 1:
+        start, stop = tasks[-1].start, tasks[-1].stop
+        tasks[-1:] = slice(start, (start + stop) // 2), slice((start + stop) // 2, stop)
+    return tasks
 
 
 def beside(problem: Problem) -> Problem:
@@ -139,58 +135,18 @@ def with_lost_mass(problem: Problem, estimate: Estimate) -> Estimate:
 
 def _reduce(
     law: Law, strikes: Array, more: More | None, edges: np.ndarray, scramblings: slice
-) -> _Totals:
+) -> Totals:
     """Simulate some scramblings, and keep only their sums."""
     edges = edges[scramblings.start : scramblings.stop + 1]
-    draw = law.draw(scramblings, np.diff(edges), int(edges[0]))
-    regressors = np.vstack([np.ones(draw.controls.shape[1]), draw.controls])
-    starts = edges - edges[0]
-
-    cross, squares, further = [], [], []
+    draw = law.draw(scramblings, edges[1:] - edges[:-1], int(edges[0]))
+    parts = []
     for span in parallel.spans(len(strikes), _STRIKES_AT_A_TIME):
-        values = _time_values(draw, strikes[span])
-        cross.append(_products(regressors, values, starts))
-        squares.append(np.add.reduceat(values**2, starts[:-1], axis=1).T)
-        sums = np.empty((len(starts) - 1, len(regressors), 0, len(values)))
-        if more is not None:
-            kinds = more(draw, strikes[span])
-            flat = _products(regressors, kinds.reshape(-1, kinds.shape[-1]), starts)
-            sums = flat.reshape(*flat.shape[:2], *kinds.shape[:2])
-        further.append(sums)
-
-    exploded = draw.log_m > _EXPLODED
-    lost = np.zeros((len(starts) - 1, len(regressors)))
-    if exploded.any():
-        mass = np.mean(draw.weighted_m * exploded, axis=0)
-        lost = np.add.reduceat(regressors * mass, starts[:-1], axis=1).T
-    return _Totals(
-        gram=_products(regressors, regressors, starts),
-        cross=np.concatenate(cross, axis=-1),
-        squares=np.concatenate(squares, axis=-1),
-        exploded=np.add.reduceat(1.0 * exploded[1], starts[:-1]),
-        lost=lost[..., None],
-        more=np.concatenate(further, axis=-1),
+        further = _NO_MORE if more is None else more(draw, strikes[span])
+        parts.append(totals(draw.weighed, draw.controls, further, strikes[span], edges - edges[0]))
+    return parts[0]._replace(
+        cross=np.concatenate([part.cross for part in parts], axis=-1),
+        squares=np.concatenate([part.squares for part in parts], axis=-1),
     )
-
-
-def _time_values(draw: Draw, strikes: Array) -> Array:
-    """Each pair's weighted out-of-the-money price, shaped (strikes, pairs)."""
-    signs = np.where(strikes >= 1, 1.0, -1.0)
-    first, second = (
-        black_values(log_m, variance, strikes, signs, (weighted_m, weight))
-        for log_m, variance, weighted_m, weight in zip(*draw[:4], strict=True)
-    )
-    return (first + second) / 2
-
-
-def _products(left: Array, right: Array, starts: np.ndarray) -> Array:
-    """left · rightᵀ over each scrambling's pairs."""
-    if len({b - a for a, b in pairwise(starts.tolist())}) > 1:
-        return np.array([left[:, a:b] @ right[:, a:b].T for a, b in pairwise(starts)])
-    # In one call, because threads queue for the interpreter after each.
-    shape = len(starts) - 1, starts[1]
-    left, right = (x.reshape(len(x), *shape).swapaxes(0, 1) for x in (left, right))
-    return left @ right.swapaxes(1, 2)
 
 
 def remove_arbitrage(strikes: Array, value: Array) -> tuple[Array, NDArray[np.bool_]]:
@@ -199,7 +155,8 @@ def remove_arbitrage(strikes: Array, value: Array) -> tuple[Array, NDArray[np.bo
     Also says where that took more than rounding.
     """
     order = np.argsort(strikes, kind="stable")
-    ordered, fixed = strikes[order], np.clip(value, 0, np.minimum(strikes, 1))[order]
+    ordered = strikes[order].tolist()  # Plain floats make the loop several times as fast.
+    fixed = np.clip(value, 0, np.minimum(strikes, 1))[order].tolist()
     # Outwards from the forward, since the wings are the least sure.
     centre = int(np.argmin(np.abs(np.log(ordered))))
     for step, stop in ((1, len(order)), (-1, -1)):

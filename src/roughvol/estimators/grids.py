@@ -18,20 +18,21 @@ from roughvol.schemes.method import Method
 from roughvol.support.validation import Array
 
 COARSER = 4  # The coarse grid has this many times fewer steps.
-# Where a smile converges `early`, its coarse grid can be coarser still. The extrapolation then
+# Where a smile converges early, its coarse grid can be coarser still. The extrapolation then
 # magnifies the noise less: by 8/7 instead of 4/3.
 _COARSER_FOR_SMILES = 8
 # Of a bias that falls only as steps^-0.7, that grid shows 15% less, which the bound makes up for.
 _SAFETY_FOR_SMILES = 1.15
-MOST_STEPS = 2048  # Tuning the matched scheme takes time and memory as steps².
-# An event puts much of the variance into few steps. Steps are doubled until both of these hold,
-# which they do at once for an index's curve:
+MOST_STEPS = 2048  # Tuning the matched scheme takes time as steps².
+# An event puts much of the variance into few steps. Steps are doubled until both of these hold.
+# A smooth curve passes at once, and one fitted to the SPX's daily expiries within two doublings.
 # The variance lies on this share as many steps as a flat curve's. One that triples still passes.
 _EVEN_ENOUGH = 0.8
 _MOST_SPIKES = 0.005  # Its `_spikes` then move a smile's wing by under 0.05 points.
 # Where `MOST_STEPS` do not allow that, benchmarks/events.py has checked `grid_error` up to here.
 _EVEN_AT_LEAST, _SPIKES_AT_MOST = 0.4, 0.03
-# The bias of spikes lies in the skew, like the slow one. There it was up to this multiple of them.
+# The bias of spikes lies in the skew, like the slow one. This multiple of them bounded it for one
+# earnings day, and does so for the SPX's fitted curve with room to spare.
 _EXCESS_OF_SPIKES = 2.0
 
 
@@ -73,13 +74,15 @@ class Grids:
             return grids
         if fixings is not None:
             return grids._with_enough_steps(fixings)
-        grids = grids._with_enough_steps(np.array([maturity]))
-        spikes = _spikes(grids._variances, _COARSER_FOR_SMILES)[-1] if callable(curve) else 0
-        if grids.convergence.early and spikes <= _MOST_SPIKES:
-            return replace(grids, coarser=_COARSER_FOR_SMILES)
-        return grids
+        if callable(curve):
+            grids = grids._with_enough_steps(np.array([maturity]))
+        if not engine.converges_early(maturity):
+            return grids
+        if callable(curve) and _spikes(grids._variances, _COARSER_FOR_SMILES)[-1] > _MOST_SPIKES:
+            return grids
+        return replace(grids, coarser=_COARSER_FOR_SMILES)
 
-    @property
+    @cached_property
     def extrapolated(self) -> bool:
         """Whether there are two grids. Without a random variance, every grid is exact."""
         return self.continuous and self.model.has_random_variance
@@ -89,7 +92,7 @@ class Grids:
         """The fine grid, and then the coarse one if there is one."""
         return [self, self.with_steps(self.steps // self.coarser)] if self.extrapolated else [self]
 
-    @property
+    @cached_property
     def times(self) -> Array:
         return time_grid(self.maturity, self.steps)
 

@@ -36,11 +36,12 @@ class IviMeasures:
         parts = [
             self.dynamics.all_sums(each.seeds(rows), np.array(legs), *hedges) for each, legs in runs
         ]
-        sums = np.concatenate(parts, axis=1)[..., :pairs]
+        sums = np.concatenate(parts, axis=1)
 
         log_m = rho * sums[SUM_I] - rho**2 / 2 * sums[SUM_Q]
         weight, weighted_m = 2 * expit(-log_m), 2 * expit(log_m)
         i, q = sums[SUM_I] / scale, sums[SUM_Q] / scale**2
         centred = [q - sums[DEBT] / scale**2 - 1, i, i**2 - q, *sums[HEDGES:] / scale]
         controls = np.array([weight - 1, *(weight * value for value in centred)]).mean(axis=1)
-        return Draw(log_m, (1 - rho**2) * sums[SUM_Q], weighted_m, weight, controls, sums[SUM_Q])
+        weighed = np.array([log_m, (1 - rho**2) * sums[SUM_Q], weighted_m, weight])
+        return Draw(weighed, controls, sums[SUM_I], sums[SUM_Q])

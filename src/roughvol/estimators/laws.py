@@ -7,18 +7,21 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from roughvol.engine.contract import Dynamics
+from roughvol.engine.streams import padded
 from roughvol.estimators.base import Problem
 from roughvol.support.validation import Array
 
 
 class Draw(NamedTuple):
-    """Weighted paths, each field shaped (2 legs, pairs). Each row of `controls` has mean 0."""
+    """Weighted paths. The last axis runs over the pairs, padded to whole tiles with further ones.
 
-    log_m: Array
-    variance: Array  # Of log S_T, given W.
-    weighted_m: Array
-    weight: Array
+    `weighed` has four rows of two legs each: log M; the variance of log S_T, given W; w M; and the
+    weight w. Each row of `controls` has the mean 0.
+    """
+
+    weighed: Array
     controls: Array
+    i: Array
     q: Array
     last_variance: Array | None = None  # v Δ on the last step, if the law records it.
 
@@ -41,7 +44,7 @@ class PlainPairs:
 
     def draw(self, scramblings: slice, sizes: np.ndarray, first_pair: int) -> Draw:
         dynamics, streams, rho = self.problem.dynamics, self.problem.streams, self.problem.rho
-        pairs = slice(first_pair, first_pair + int(sizes.sum()))
+        pairs = slice(first_pair, first_pair + padded(int(sizes.sum())))
         if self.problem.antithetic:
             sums = dynamics.sums(streams, pairs, 2, 1)
         else:
@@ -51,4 +54,4 @@ class PlainPairs:
         log_m = rho * i - rho**2 / 2 * q
         m = np.exp(log_m)
         controls = np.array([m - 1, i, i**2 - q]).mean(axis=1)
-        return Draw(log_m, (1 - rho**2) * q, m, np.ones_like(m), controls, q)
+        return Draw(np.array([log_m, (1 - rho**2) * q, m, np.ones_like(m)]), controls, i, q)

@@ -1,8 +1,9 @@
 """The slopes of out-of-the-money prices on one grid, in units of the forward.
 
 Given W, the price is Black's, so delta and gamma are means of Black's delta and gamma on the paths
-of the price itself. Each other slope takes one more run on the same random numbers, with its
-parameter moved a little. All are samples, as `continuous` defines them.
+of the price itself. In continuous time, so are the slope in rho and a flat curve's vega. Each other
+slope takes one more run on the same random numbers, with its parameter moved a little. All are
+samples, as `continuous` defines them.
 """
 
 from dataclasses import dataclass, replace
@@ -10,7 +11,14 @@ from functools import cached_property
 
 import numpy as np
 
-from roughvol.engine.black import black_slopes
+from roughvol.engine.black_slopes import (
+    DELTA,
+    GAMMA,
+    GAMMA_TIMES_LAST,
+    IN_RHO,
+    IN_SCALE,
+    black_slopes,
+)
 from roughvol.engine.engines import engine_for
 from roughvol.estimators.auto import auto, auto_with
 from roughvol.estimators.base import Estimate, Problem
@@ -23,7 +31,6 @@ from roughvol.support.validation import Array
 # In this order: in a factor on the forward, twice; in a shift of sqrt(v0); in the model's
 # `vol_of_vol`; in rho; in H; and in the maturity, with the forward and the curve held.
 SLOPES = ("delta", "gamma", "vega", "vol_of_vol", "rho", "hurst", "maturity")
-_DELTA, _GAMMA, _GAMMA_TIMES_LAST = range(3)  # What `Run._given_w` gives.
 # At eta = 0 and at rho = 0 a control vanishes, and the noise jumps. Differences stay this far off.
 CLEAR = 1e-4
 # Near rho = ±1, W leaves S almost no variance, and gamma is a density of near-points. It is then
@@ -67,7 +74,7 @@ class Run:
 
     def slopes(self) -> Array:
         """Shaped (rows, `SLOPES`, strikes)."""
-        delta, gamma = self._own_paths[1][:, _DELTA], self._own_paths[1][:, _GAMMA]
+        delta, gamma = self._own_paths[1][:, DELTA], self._own_paths[1][:, GAMMA]
         vega, in_vol_of_vol = self._vega(), self._in_vol_of_vol()
         others = self._in_rho(), self._in_hurst(), self._in_maturity(vega, in_vol_of_vol)
         return np.stack([delta, gamma, vega, in_vol_of_vol, *others], axis=1)
@@ -84,19 +91,29 @@ class Run:
     def _bandwidth(self) -> float:
         return min(_BANDWIDTH * (_ON_PATHS / self.problem.paths) ** 0.25, _MOST_BANDWIDTH)
 
+    @property
+    def _is_sharp(self) -> bool:
+        """Whether gamma has to be smoothed."""
+        return 1 - self.problem.rho**2 < self._bandwidth**2
+
+    @property
+    def _takes_own_paths(self) -> bool:
+        """Whether slopes of Black's price may stand in for a difference, which needs a run.
+
+        They are as exact and as noisy, unless gamma is smoothed or paths explode. A named grid
+        takes differences, because it keeps its numbers.
+        """
+        return self.grid.continuous and not self._is_sharp and not self.problem.dynamics.loses_mass
+
     def _given_w(self, draw: Draw, strikes: Array) -> Array:
-        """Each pair's delta, its gamma, and for `_in_maturity` its gamma times the last v Δ."""
-        smoothed = np.maximum(draw.variance, self._bandwidth**2 * draw.q)
-        legs, has_curve = [], callable(self.grid.model.v0)
-        for leg in range(2):
-            terms = draw.log_m[leg], draw.variance[leg], smoothed[leg], draw.weighted_m[leg]
-            kinds = np.split(black_slopes(*terms, strikes), 2)
-            if draw.last_variance is not None and self.grid.continuous and has_curve:
-                kinds.append(kinds[1] * draw.last_variance[leg])
-            legs.append(np.array(kinds))
-        return (legs[0] + legs[1]) / 2
+        needs_last = self.grid.continuous and callable(self.grid.model.v0)  # In `_in_maturity`.
+        sums = draw.i, draw.q, draw.last_variance if needs_last else None
+        return black_slopes(draw.weighed, sums, self.problem.rho, self._bandwidth, strikes)
 
     def _vega(self) -> Array:
+        is_scale = self.problem.dynamics.scales_with_v0 and not callable(self.grid.model.v0)
+        if is_scale and self._takes_own_paths:
+            return self._own_paths[1][:, IN_SCALE] / self.grid.volatility
         step = self._step * self.grid.volatility
         louder = self._with(v0=curves.with_volatility_shifted(self.grid.model.v0, step))
         return (self._sample(louder) - self.estimate.sample) / step
@@ -111,15 +128,16 @@ class Run:
 
     def _in_rho(self) -> Array:
         """In the grid's own rho, towards 0, because the matched scheme's may have stopped at ±1."""
+        leverage = engine_for(self.grid.model).leverage(self.grid.times, self.grid.scheme)
+        if self._takes_own_paths:
+            return leverage * self._own_paths[1][:, IN_RHO]
         rho, start = self.problem.rho, self.estimate.sample
         # Where gamma has to be smoothed, so has this slope: it moves variance out of W's reach.
-        is_sharp = 1 - rho**2 < self._bandwidth**2
-        size = max(self._bandwidth**2 / 2, self._step) if is_sharp else self._step
+        size = max(self._bandwidth**2 / 2, self._step) if self._is_sharp else self._step
         step = -size if rho >= 0 else size
         if abs(rho) < CLEAR:  # A central difference, which steps over 0.
             rho, step = rho + 2 * CLEAR, -4 * CLEAR
             start = self._sample(self._with_rho(rho))
-        leverage = engine_for(self.grid.model).leverage(self.grid.times, self.grid.scheme)
         return (self._sample(self._with_rho(rho + step)) - start) / (step / leverage)
 
     def _in_hurst(self) -> Array:
@@ -140,7 +158,7 @@ class Run:
             through_eta = model.hurst * getattr(model, model.vol_of_vol) * in_vol_of_vol
             return (grid.volatility / 2 * vega + through_eta) / grid.maturity
 
-        of_last_step = self._own_paths[1][:, _GAMMA_TIMES_LAST:]
+        of_last_step = self._own_paths[1][:, GAMMA_TIMES_LAST:]
         if of_last_step.size:
             # Dupire's E[v_T gamma] / 2. A difference would slide the curve's jumps across the
             # steps, and measure how the grid's bias wavers as they pass. This has no such error,

@@ -53,6 +53,7 @@ def _on_each_grid(grids: Grids, problem: Problem) -> list[Estimate]:
         for grid in grids.each[1:]:
             posed = replace(problem, dynamics=grid.dynamics(), threads=threads)
             coarse.append(auto(posed, halved=True))
+        _ = grids.convergence  # It is kept for `combine`, which the other threads would wait for.
 
     if problem.threads > _FEW_THREADS:
         run_coarse(problem.threads)
@@ -69,7 +70,7 @@ def combine(grids: Grids, problem: Problem, estimates: Sequence[Estimate]) -> Es
     if grids.extrapolated:
         value, moved = remove_arbitrage(problem.strikes, extrapolated(grids, samples, True)[0])
         repaired = repaired | moved
-    stdev = black.implied_vol(value, 1.0, problem.strikes, 1.0, "otm").vol
+    stdev = black.implied_stdev(value, problem.strikes)
     exposure = Exposure.of_smile(grids.model.rho, problem.strikes, stdev)
     found = limit(grids, samples, exposure, in_logs=True)
     doubts = fine.doubts | {"unchecked-grid": np.full(len(problem.strikes), grids.unchecked)}

@@ -18,13 +18,7 @@ import numpy as np
 from roughvol.engine import plain
 from roughvol.engine.gaussian import GaussianDynamics
 from roughvol.engine.generator import Words
-from roughvol.engine.guided import (
-    HEDGES,
-    LAST_V,
-    SUM_Q,
-    Guide,
-    fill_guided,
-)
+from roughvol.engine.guided import HEDGES, LAST_V, SUM_I, SUM_Q, Guide, fill_guided
 from roughvol.engine.sobol import sobol_normals
 from roughvol.engine.streams import Streams, normals, padded
 from roughvol.engine.weighing import OWN_CONTROLS, WIDTH, fill_weights
@@ -78,12 +72,10 @@ class TwoMeasures:
             share_lead = self._simulate(streams.child("share"), legs[1:], *group, sums[1:])
             leading = np.vstack([plain_lead, share_lead])
 
-        weighed, controls = np.empty((4, *leading.shape)), np.zeros((CONTROLS, padded(pairs)))
+        weighed, controls = np.empty((4, *leading.shape)), np.empty((CONTROLS, padded(pairs)))
         mixed = self.dynamics.volatility.mixed
         fill_weights(sums, leading, rho, self.capped_q, mixed, weighed, controls)
-        log_m, variance, weighted_m, weight = weighed[..., :pairs]
-        q, last = sums[:, SUM_Q, :pairs], sums[:, LAST_V, :pairs]
-        return Draw(log_m, variance, weighted_m, weight, controls[:, :pairs], q, last)
+        return Draw(weighed, controls, sums[:, SUM_I], sums[:, SUM_Q], sums[:, LAST_V])
 
     def _simulate(
         self,
@@ -97,16 +89,16 @@ class TwoMeasures:
         """Fill `sums` with the rows of `fill_guided`. Gives each leg's leading coordinate."""
         seeds, block_sums, leading = self._randomness(streams, scramblings, sizes, first_pair)
         sampler, volatility, guide = self.dynamics.sampler, self.dynamics.volatility, self.guide
+        levels, slope, second = volatility
+        steering = sampler.recursion, levels, slope, second if volatility.mixed else None, guide
         if sampler.fused:
-            noise = sampler.noise(seeds)
-            fill_guided(noise, sampler.recursion, *volatility, guide, block_sums, legs, sums)
+            fill_guided(sampler.fused_noise(seeds), *steering, block_sums, legs, sums)
             return legs[:, :1] * leading
 
         for span in parallel.spans(len(seeds), sampler.batch):  # The normals fill memory.
             own, out = block_sums[:, span].copy(), np.empty(sums[..., span].shape)
             if sampler.recursive:
-                noise = sampler.noise(seeds[span])
-                fill_guided(noise, sampler.recursion, *volatility, guide, own, legs, out)
+                fill_guided(sampler.noise(seeds[span]), *steering, own, legs, out)
             else:
                 drawn = normals(seeds[span], sampler.map.sources, sampler.map.steps)
                 for leg, rows in zip(legs, out, strict=True):

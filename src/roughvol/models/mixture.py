@@ -113,7 +113,10 @@ class Part:
 
 def log_mean_variances(parts: list[Part], grid: Array) -> list[Array]:
     """`Part.log_mean_variance` for some parts of one model, which share the quadrature."""
-    model = parts[0].model
+    model, least = parts[0].model, np.finfo(float).tiny
+    has_exact_means = not callable(model.v0) or isinstance(model.v0, curves.PiecewiseConstant)
+    if has_exact_means and model.alpha == 1 and model.trend == 0:  # Each part's mean is the curve.
+        return [np.log(np.maximum(curves.on_grid(model.v0, grid)[:-1], least))] * len(parts)
     times, weights, owner = curves.step_rule(model.v0, grid)
     of_curve, logs = weights * curves.evaluate(model.v0, times), []
     for part in parts:
@@ -122,7 +125,7 @@ def log_mean_variances(parts: list[Part], grid: Array) -> list[Array]:
             # Each step is scaled by its end, because E[v_t] itself can overflow.
             at_end = growth * model.y_variance(grid[1:])
             weighted *= np.exp(growth * model.y_variance(times) - at_end[owner])
-        logs.append(at_end + np.log(np.maximum(np.bincount(owner, weighted), np.finfo(float).tiny)))
+        logs.append(at_end + np.log(np.maximum(np.bincount(owner, weighted), least)))
     return logs
 
 

@@ -182,7 +182,7 @@ def price(
 def pose_on(
     grids: Grids,
     strikes: Array,
-    signs: Array,
+    kind: ArrayLike,
     paths: int | None,
     estimator: str,
     antithetic: bool,
@@ -194,7 +194,7 @@ def pose_on(
     # quarters of the paths, with half of the Sobol directions.
     is_light = estimator == "auto" and grids.coarser != COARSER
     paths = paths or (DEFAULT_PATHS * 3 // 4 if is_light else DEFAULT_PATHS)
-    terms = grids.model, strikes, grids.times, signs, grids.scheme
+    terms = grids.model, strikes, grids.times, kind, grids.scheme
     problem = pose(*terms, paths, antithetic, rng, threads)
     return replace(problem, directions=problem.directions // 2) if is_light else problem
 

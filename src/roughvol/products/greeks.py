@@ -151,7 +151,9 @@ def _simulated(grids: Grids, problem: Problem) -> tuple[Estimate, Limit]:
     estimate = runs[0].estimate
     if grids.continuous:
         estimate = combine(grids, problem, [run.estimate for run in runs])
-    stdev = black.implied_vol(estimate.time_value, 1.0, problem.strikes, 1.0, "otm").vol
+    stdev = estimate.stdev
+    if stdev is None:
+        stdev = black.implied_stdev(estimate.time_value, problem.strikes)
     exposure = Exposure.of_smile(grids.model.rho, problem.strikes, stdev)
     found = limit(grids, [run.slopes() for run in runs], exposure.over(reaches(grids)[:, None]))
 

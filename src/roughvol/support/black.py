@@ -102,6 +102,18 @@ def implied_vol(
     return ImpliedVol(vol, status)
 
 
+def implied_stdev(time_value: Array, strikes: Array) -> Array:
+    """`implied_vol` out of the money, for a forward and a maturity of 1, without its checks.
+
+    It is NaN where there is no positive volatility.
+    """
+    most = np.minimum(strikes, 1)
+    ok = (time_value > 0) & (time_value < most - _ROUNDING * most)
+    stdev = np.full(len(strikes), np.nan)
+    stdev[ok] = _solve(np.abs(np.log(strikes[ok])), np.log(time_value[ok]) - np.log(most[ok]))
+    return stdev
+
+
 def _positive(**arguments: ArrayLike) -> list[Array]:
     return [
         positive_vector(name, np.ravel(value)).reshape(np.shape(value))
@@ -123,8 +135,9 @@ def _log_time_value(distance: Array, stdev: Array) -> Array:
 def _solve(distance: Array, target: Array) -> Array:
     """The standard deviation at which `_log_time_value` is `target`.
 
-    That function is increasing and concave, so Newton's steps from below never overshoot. The
-    start solves two upper bounds on it: the price at the money, and Φ(d1).
+    That function is increasing and concave, so Newton's steps from below never overshoot, and
+    Halley's, held to twice as long, do so only a little. The start solves two upper bounds on it:
+    the price at the money, and Φ(d1).
     """
     share = np.exp(target)
     d1 = ndtri(np.maximum(share, np.finfo(float).smallest_subnormal))
@@ -134,11 +147,14 @@ def _solve(distance: Array, target: Array) -> Array:
     for _ in range(60):
         s, x = stdev[active], distance[active]
         value = _log_time_value(x, s)
-        with np.errstate(invalid="ignore", over="ignore"):
-            slope = np.exp(-((s / 2 - x / s) ** 2) / 2 - value) / np.sqrt(2 * np.pi)
-            step = np.nan_to_num((target[active] - value) / slope, posinf=0, neginf=0)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            d1 = s / 2 - x / s
+            slope = np.exp(-d1 * d1 / 2 - value) / np.sqrt(2 * np.pi)
+            newton, bend = (target[active] - value) / slope, d1 * (d1 - s) / s - slope
+            step = newton / np.maximum(1 + newton * bend / 2, 0.5)
+        step[~np.isfinite(step)] = 0
         stdev[active] += step
-        active = active[step > 1e-9 * s]  # The error left is about the square of the step.
+        active = active[np.abs(step) > 1e-5 * s]  # The error left is about the cube of the step.
         if not active.size:
             break
     return stdev

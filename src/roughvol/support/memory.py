@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+
 from roughvol.support.validation import real
 
 MEMORY_VARIABLE = "ROUGHVOL_MAX_MEMORY_GB"
@@ -62,3 +64,13 @@ def require_memory(floats: float, what: str, instead: str) -> None:
             f"{what} would take {8 * floats / 1e9:,.1f} GB of memory, and the limit is "
             f"{limit / 1e9:,.1f} GB. {instead}, or raise the limit with {MEMORY_VARIABLE}."
         )
+
+
+@cache
+def keep_freed_memory() -> None:
+    """Let one task's arrays be reused by the next, which saves a price a tenth of its time.
+
+    The GNU C library hands free memory back to the system from twice the largest block that was
+    ever freed, and each page must then be mapped anew. This block is freed without being touched.
+    """
+    np.empty(2**23, np.uint8)

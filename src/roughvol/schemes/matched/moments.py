@@ -4,17 +4,15 @@ They are those of a flat mean variance on [0, 1]. They depend only on H, on the 
 counted in maturities, and on `spread` = eta T^H.
 """
 
-import threading
+from abc import ABC, abstractmethod
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from cachetools import LRUCache, cached
-from numpy.lib.stride_tricks import sliding_window_view
 
 from roughvol.models.kernels import POWER, Kernel
-from roughvol.models.kernels.base import LagKernel
-from roughvol.schemes.matched.weights import opening, shifted_matrix, shifted_weights
+from roughvol.schemes.matched.weights import opening, shifted_matrix
+from roughvol.support.memory import require_memory
 from roughvol.support.quadrature import crowded_rule, gauss_rule
 from roughvol.support.validation import Array
 
@@ -59,59 +57,64 @@ def _model_terms(hurst: float, kernel: Kernel) -> tuple[Array, ...]:
     return t * t_weights * gap_weights, covariance, kernel.value(hurst, t * gap, s), exponent
 
 
-class GridMoments:
+class GridMoments(ABC):
     """The same moments as sums over the pairs (Y_i, Y_(i+k)), for any spread and shift.
 
-    Y_0 is 0, so i runs from 1. The pairs are listed lag by lag, and those of the lag 0, which are
-    the variances, come first. A weight is linear in the shift, and is kept as the two rows (at the
-    shift 0, slope). A covariance is then a quadratic in the shift.
+    `kernel` counts time in steps. Y_0 is 0, so i runs from 1. A weight is linear in the shift, and
+    is kept as the two rows (at the shift 0, slope).
     """
+
+    _in_last_y: Array  # The weight of each z.
 
     def __init__(self, hurst: float, steps: int, kernel: Kernel) -> None:
         self._hurst, self._steps = hurst, steps
-        self._is_pair = np.tri(steps - 1, dtype=bool)[::-1]
-        self._lags, self._earlier = np.nonzero(self._is_pair)
-        self._apart = slice(steps - 1, None)  # The pairs of two different steps.
-        kernel = kernel.on_grid(1.0, steps)
         # What z must explain of the model's Var Y, in the middle of the last step.
         self._last_variance = float(kernel.variance(hurst, np.full(1, steps - 0.5))[0])
-        if isinstance(kernel, LagKernel):
-            self._set_up_convolution(kernel)
-        else:
-            self._set_up_matrix(kernel)
-        # Only the sums' terms are kept, since the cache counts bytes.
-        self._earlier = self._earlier[self._apart]
-        del self._is_pair, self._lags
 
-    def _set_up_convolution(self, kernel: LagKernel) -> None:
-        lags = np.arange(1.0, self._steps)
-        base = shifted_weights(kernel, self._hurst, 0, lags)
-        slope = shifted_weights(kernel, self._hurst, 1, lags) - base
+    @property
+    @abstractmethod
+    def nbytes(self) -> int: ...
+
+    @abstractmethod
+    def variance(self, spread: float, shift: float) -> float: ...
+
+    @abstractmethod
+    def skew(self, spread: float, shift: float) -> float: ...
+
+    def distant_leverage(self, spread: float, shift: float) -> float:
+        """The model's E[sqrt(v)] over the grid's, on the last step."""
+        missing = self._last_variance - np.sum(at_shift(self._in_last_y, shift) ** 2)
+        return float(np.exp(min(-self._scale(spread) * missing / 8, _MOST_EXPONENT)))
+
+    def _scale(self, spread: float) -> float:
+        """The covariance of log v over that of Y."""
+        return spread**2 * self._steps ** (-2 * self._hurst)
+
+
+class MatrixMoments(GridMoments):
+    """For any kernel. A covariance is a quadratic in the shift.
+
+    The pairs are listed lag by lag, and those of the lag 0, which are the variances, come first.
+    """
+
+    def __init__(self, hurst: float, steps: int, kernel: Kernel) -> None:
+        what = f"Matching the moments for steps={steps:,}"
+        require_memory(6 * steps**2, what, "Use fewer steps or the hybrid scheme")
+        super().__init__(hurst, steps, kernel)
+        lags, earlier = np.nonzero(np.tri(steps - 1, dtype=bool)[::-1])
+        later, apart = earlier + lags, slice(steps - 1, None)
+        base = shifted_matrix(kernel, hurst, 0, steps)[:-1, :-1]
+        slope = shifted_matrix(kernel, hurst, 1, steps)[:-1, :-1] - base
         weights = np.array([base, slope])
-        self._of_first_z = weights  # In each Y.
-        self._in_last_y = weights  # Of each z.
-        self._links = weights[:, self._lags[self._apart] - 1]  # Of z_(i+1) in Y_(i+k).
-
-        def products(first: Array, second: Array) -> Array:
-            padded = np.append(second, np.zeros(len(second) - 1))
-            return np.cumsum(first * sliding_window_view(padded, len(first)), axis=1)[self._is_pair]
-
-        linear = products(base, slope) + products(slope, base)
-        self._quadratic = products(base, base), linear, products(slope, slope)
-
-    def _set_up_matrix(self, kernel: Kernel) -> None:
-        base = shifted_matrix(kernel, self._hurst, 0, self._steps)[:-1, :-1]
-        slope = shifted_matrix(kernel, self._hurst, 1, self._steps)[:-1, :-1] - base
-        weights = np.array([base, slope])
-        earlier, later = self._earlier, self._earlier + self._lags
-        self._of_first_z = weights[:, :, 0].copy()
+        self._of_first_z = weights[:, :, 0].copy()  # In each Y.
         self._in_last_y = weights[:, -1].copy()
-        self._links = weights[:, later[self._apart], earlier[self._apart] + 1]
+        self._links = weights[:, later[apart], earlier[apart] + 1]  # Of z_(i+1) in Y_(i+k).
+        self._earlier = earlier[apart]
 
         def products(first: Array, second: Array) -> Array:
             return (first @ second.T)[earlier, later]
 
-        on_opening = opening(kernel, self._hurst, self._steps)[:-1]
+        on_opening = opening(kernel, hurst, steps)[:-1]
         constant = products(base, base) + on_opening[earlier] * on_opening[later]
         linear = products(base, slope) + products(slope, base)
         self._quadratic = constant, linear, products(slope, slope)
@@ -128,27 +131,15 @@ class GridMoments:
     def skew(self, spread: float, shift: float) -> float:
         own, pairs = np.split(self._log_covariance(spread, shift), [self._steps - 1])
         # Y_0 = 0, so the terms of the first step are the bare weights.
-        from_first = _at(self._of_first_z, shift).sum()
-        from_later = np.sum(_at(self._links, shift) * np.exp(pairs / 2 - own[self._earlier] / 8))
+        from_first = at_shift(self._of_first_z, shift).sum()
+        links = at_shift(self._links, shift)
+        from_later = np.sum(links * np.exp(pairs / 2 - own[self._earlier] / 8))
         return float(from_first + from_later) * self._steps ** (-1.5 - self._hurst)
 
-    def distant_leverage(self, spread: float, shift: float) -> float:
-        """The model's E[sqrt(v)] over the grid's, on the last step."""
-        missing = self._last_variance - np.sum(_at(self._in_last_y, shift) ** 2)
-        exponent = -(spread**2) * self._steps ** (-2 * self._hurst) * missing / 8
-        return float(np.exp(min(exponent, _MOST_EXPONENT)))
-
     def _log_covariance(self, spread: float, shift: float) -> Array:
-        """The covariance of log v, for each pair."""
         constant, linear, square = self._quadratic
-        scale = spread**2 * self._steps ** (-2 * self._hurst)
-        return scale * (constant + shift * (linear + shift * square))
+        return self._scale(spread) * (constant + shift * (linear + shift * square))
 
 
-def _at(weights: Array, shift: float) -> Array:
+def at_shift(weights: Array, shift: float) -> Array:
     return weights[0] + shift * weights[1]
-
-
-@cached(LRUCache(2**28, getsizeof=lambda grid: grid.nbytes), lock=threading.Lock())
-def grid_moments(hurst: float, steps: int, kernel: Kernel) -> GridMoments:
-    return GridMoments(hurst, steps, kernel)

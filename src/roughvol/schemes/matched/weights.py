@@ -12,10 +12,11 @@ from roughvol.support.validation import Array
 _LEAST_OPENING = 1e-4
 
 
-def shifted_weights(kernel: LagKernel, hurst: float, shift: float, lags: Array) -> Array:
+def shifted_weights(kernel: LagKernel, hurst: float, shift: float | Array, lags: Array) -> Array:
     """The weights whose partial sums are w_1 + ... + w_k + shift · w_(k+1)."""
-    own = kernel.cell_means(hurst, lags)
-    return own + shift * (kernel.cell_means(hurst, lags + 1) - np.where(lags > 1, own, 0))
+    means = kernel.cell_means(hurst, np.append(lags, lags + 1))
+    own, following = means[: len(lags)], means[len(lags) :]
+    return own + shift * (following - np.where(lags > 1, own, 0))
 
 
 def shifted_matrix(kernel: Kernel, hurst: float, shift: float, steps: int) -> Array:

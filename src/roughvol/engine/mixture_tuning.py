@@ -1,4 +1,4 @@
-"""The shift and the leverage for a mixture of lognormals.
+"""The matched scheme's shift and the leverage for a mixture of lognormals.
 
 They share one shift. Where one of them dominates, the mixture is that lognormal, and needs its
 leverage. In between, the squared leverage is the parts' own, averaged by their shares p of the
@@ -14,9 +14,10 @@ from itertools import combinations
 
 import numpy as np
 
+from roughvol.engine.grid_moments import grid_moments
+from roughvol.engine.tuning import LEAST_SPREAD, UNTUNED, Match, last_deviation, match
 from roughvol.models.kernels import Kernel
-from roughvol.schemes.matched.moments import grid_moments, model_moments
-from roughvol.schemes.matched.tuning import LEAST_SPREAD, UNTUNED, Match, last_deviation, match
+from roughvol.schemes.matched.moments import model_moments
 
 _TAME = 3.0  # Past this spread, a part's moments come from paths too rare to matter to a price.
 _LEAST_LEVERAGE = 1e-3  # Keeps a wild part's share of z from underflowing.

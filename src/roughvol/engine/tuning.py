@@ -1,13 +1,14 @@
-"""The shift and the leverage for one lognormal."""
+"""The matched scheme's shift and the leverage for one lognormal."""
 
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from roughvol.engine.grid_moments import grid_moments
 from roughvol.models.kernels import POWER, Kernel
-from roughvol.schemes.matched.moments import grid_moments, model_moments
-from roughvol.support.memory import require_memory
+from roughvol.schemes.matched.moments import model_moments
+from roughvol.support.roots import root_or_end
 
 # A whole step ahead is the most that has a meaning. Half a step back leaves the first weight
 # positive, and is needed only where the kernel is smooth and the grid very coarse.
@@ -37,12 +38,8 @@ UNTUNED = Match(0.0, 1.0, 0.0)  # For one step, whose only variance is today's.
 @lru_cache(4096)
 def match(hurst: float, spread: float, steps: int, kernel: Kernel = POWER) -> Match:
     """Tune the scheme. On a grid too coarse to reach Var Q, the shift stops at its bound."""
-    from scipy.optimize import brentq  # Slow to import, and the other schemes do not need it.
-
     if steps == 1:
         return UNTUNED
-    what = f"Matching the moments for steps={steps:,}"
-    require_memory(6 * steps**2, what, "Use fewer steps or the hybrid scheme")
     deviation = last_deviation(kernel, hurst)
     spread = min(max(spread * deviation, LEAST_SPREAD), _MOST_SPREAD) / deviation
     target, grid = model_moments(hurst, spread, kernel), grid_moments(hurst, steps, kernel)
@@ -55,10 +52,7 @@ def match(hurst: float, spread: float, steps: int, kernel: Kernel = POWER) -> Ma
     def mismatch(shift: float) -> float:
         return float(np.log(grid.variance(spread, shift) / target.variance))
 
-    try:
-        shift = brentq(mismatch, *_SHIFTS, xtol=1e-10)
-    except ValueError:  # It has one sign all along.
-        shift = min(_SHIFTS, key=lambda bound: abs(mismatch(bound)))
+    shift = root_or_end(mismatch, *_SHIFTS, tolerance=1e-11)
     leverage = target.skew / grid.skew(spread, shift)
     return Match(shift, leverage, leverage - grid.distant_leverage(spread, shift))
 

@@ -1,0 +1,71 @@
+"""The slopes of Black's price given W, on the weighted paths of `auto`."""
+
+import numpy as np
+
+from roughvol.engine.black import stdev_of
+from roughvol.engine.elementary import normal_cdf, normal_density
+from roughvol.engine.jit import compiled, inline
+from roughvol.engine.simd import LANES, Vector, absolute, at_least, at_most, fma, load, splat, store
+from roughvol.engine.weighing import LOG_M, VARIANCE, WEIGHTED_M
+from roughvol.support.validation import Array
+
+# The slopes in a factor on the forward, twice; in a factor on the whole path's volatility; in rho;
+# and gamma times the last v Δ.
+DELTA, GAMMA, IN_SCALE, IN_RHO, GAMMA_TIMES_LAST = range(5)
+
+
+def black_slopes(
+    weighed: Array,
+    sums: tuple[Array, Array, Array | None],
+    rho: float,
+    bandwidth: float,
+    strikes: Array,
+) -> Array:
+    """Each pair's weighted slopes out of the money, shaped (kinds, strikes, pairs).
+
+    `weighed` is as from `fill_weights`. `sums` are each leg's I, Q and last v Δ, without which the
+    last kind is left out. Gamma takes a variance of at least `bandwidth`² Q.
+    """
+    given = np.array([each for each in sums if each is not None])
+    out = np.empty((2 + len(given), len(strikes), weighed.shape[2]))
+    _fill_slopes(weighed, given, rho, bandwidth**2, np.log(strikes), out)
+    return out
+
+
+@inline
+def _add(out: Array, row: int, leg: int, value: Vector) -> None:
+    store(out, row, value + load(out, row) if leg else value)
+
+
+@compiled
+def _fill_slopes(
+    weighed: Array, sums: Array, rho: float, least: float, log_strikes: Array, out: Array
+) -> None:
+    tiles = weighed.shape[2] // LANES
+    a_kind = len(log_strikes) * tiles
+    for tile in range(tiles):
+        for leg in range(2):
+            here = leg * tiles + tile
+            i, q = load(sums, here), load(sums, 2 * tiles + here)
+            variance = load(weighed, 2 * VARIANCE * tiles + here)
+            stdev, wider = stdev_of(variance), stdev_of(at_least(variance, least * q))
+            inverse, inverse_wider = splat(1.0) / stdev, splat(1.0) / wider
+            asset = 0.5 * load(weighed, 2 * WEIGHTED_M * tiles + here)  # A leg is half of a pair.
+            height = asset * inverse_wider * (1 / np.sqrt(2 * np.pi))
+            in_rho = fma(-rho, q, i)  # The slope of log M. That of the variance is -2 rho Q.
+            for k in range(len(log_strikes)):
+                distance = load(weighed, 2 * LOG_M * tiles + here) - log_strikes[k]
+                sign = 1.0 if log_strikes[k] >= 0 else -1.0
+                d1 = at_most(at_least(fma(distance, inverse, 0.5 * stdev), -100.0), 100.0)
+                delta = sign * asset * normal_cdf(sign * d1)
+                d1 = at_most(absolute(fma(distance, inverse_wider, 0.5 * wider)), 100.0)
+                gamma = height * normal_density(d1)  # Half of it is the slope in the variance.
+
+                row = k * tiles + tile
+                _add(out, DELTA * a_kind + row, leg, delta)
+                _add(out, GAMMA * a_kind + row, leg, gamma)
+                _add(out, IN_SCALE * a_kind + row, leg, rho * in_rho * delta + variance * gamma)
+                _add(out, IN_RHO * a_kind + row, leg, in_rho * delta - rho * q * gamma)
+                if len(out) > GAMMA_TIMES_LAST:
+                    last = load(sums, 4 * tiles + here)
+                    _add(out, GAMMA_TIMES_LAST * a_kind + row, leg, gamma * last)
