@@ -33,6 +33,9 @@ jobs = {
     "one": lambda seed: rv.price(*terms, threads=1, rng=seed),
     "two": lambda seed: rv.price(*terms, threads=2, rng=seed),
     "greeks": lambda seed: rv.greeks(*terms, threads=1, rng=seed),
+    # Nearly all of this is the loop, so its gain shows what the second core has to give.
+    "long one": lambda seed: rv.price(*terms, steps=1008, threads=1, rng=seed),
+    "long two": lambda seed: rv.price(*terms, steps=1008, threads=2, rng=seed),
 }
 times = {name: [] for name in jobs}
 for seed in range(10):
@@ -47,6 +50,7 @@ print(json.dumps({
     "its stderr, points": 100 * np.mean([s.implied_vol_stderr for s in smiles]),
     "its grid_error, points": 100 * np.mean([s.implied_vol_grid_error for s in smiles]),
     "its gain from a second thread": taken["one"] / taken["two"],
+    "the same on 1,008 named steps": taken["long one"] / taken["long two"],
     "greeks, in prices": taken["greeks"] / taken["one"],
 }))
 """
@@ -81,6 +85,11 @@ def slow_measures(source: Path, chain: Path) -> dict[str, float]:
     }
 
 
+def summary(values: list[float]) -> str:
+    spread = f" ({min(values):.3g} to {max(values):.3g})" if min(values) < max(values) else ""
+    return f"{median(values):.3g}{spread}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--against", type=Path, help="the src/ of another release")
@@ -94,14 +103,12 @@ def main() -> None:
     for _ in range(args.rounds):
         for source, own in zip(sources, rounds, strict=True):
             own.append(quick_measures(source, args.chain))
-    columns = [
-        {name: median(each[name] for each in own) for name in own[0]}
-        | slow_measures(source, args.chain)
-        for source, own in zip(sources, rounds, strict=True)
-    ]
-    print(f"{'':<46}{'this':>8}{'other' * bool(args.against):>8}")
-    for name in columns[0]:
-        print(f"{name:<46}" + "".join(f"{column[name]:8.3g}" for column in columns))
+    for source, own in zip(sources, rounds, strict=True):
+        own[0] |= slow_measures(source, args.chain)
+    print(f"{'Median (least to most)':<46}{'this':<28}{'other' * bool(args.against)}")
+    for name in rounds[0][0]:
+        columns = ([each[name] for each in own if name in each] for own in rounds)
+        print(f"{name:<46}" + "".join(f"{summary(values):<28}" for values in columns).rstrip())
 
 
 if __name__ == "__main__":

@@ -84,7 +84,7 @@ def test_the_earliest_task_that_fails_is_reported_and_ends_the_run(kind):
 
 @pytest.mark.parametrize("outer_tasks", [1, 2], ids=["plain", "nested"])
 def test_ctrl_c_drops_the_waiting_tasks(outer_tasks):
-    sent, late, before = threading.Event(), [], threading.active_count()
+    sent, late, before = threading.Event(), [], len(sys._current_frames())
 
     def work(task):
         if task == (0, 50):
@@ -103,7 +103,7 @@ def test_ctrl_c_drops_the_waiting_tasks(outer_tasks):
             parallel.run(inner, range(outer_tasks), 2)
     finally:
         signal.signal(signal.SIGINT, handler)
-    while threading.active_count() > before:  # The helpers finish the task in hand.
+    while len(sys._current_frames()) > before:  # The helpers finish the task in hand.
         time.sleep(0.01)
     assert len(late) < 500
 

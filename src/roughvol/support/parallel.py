@@ -1,10 +1,10 @@
 """Work spread over threads. Tasks never depend on the thread count, so neither do results."""
 
+import _thread
 import os
 import threading
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
-from weakref import WeakSet
 
 from roughvol.support import blas
 from roughvol.support.validation import count
@@ -12,8 +12,29 @@ from roughvol.support.validation import count
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-# Ctrl-C reaches only the main thread. This passes it on to the runs nested in its helpers' tasks.
-_interrupted: WeakSet[threading.Thread] = WeakSet()
+_this_thread = threading.local()
+
+
+class _Helper:
+    """A thread. `threading` would wait for it to start and to end: 3% of a default price."""
+
+    # Ctrl-C reaches only the main thread. This passes it on to the runs nested in a helper's tasks.
+    interrupted = False
+
+    def __init__(self, job: Callable[[], None]) -> None:
+        self._busy = threading.Lock()
+        self._busy.acquire()
+        _thread.start_new_thread(self._run, (job,))
+
+    def _run(self, job: Callable[[], None]) -> None:
+        _this_thread.helper = self
+        try:
+            job()
+        finally:
+            self._busy.release()
+
+    def wait(self) -> None:
+        self._busy.acquire()
 
 
 def thread_count(threads: int | None) -> int:
@@ -39,13 +60,18 @@ def run(work: Callable[[Task], Result], tasks: Sequence[Task], threads: int) -> 
     waiting = enumerate(tasks)
     results: list[Any] = [None] * len(tasks)
     errors: dict[int, BaseException] = {}
+    helpers: list[_Helper] = []
+
+    def interrupt_helpers() -> None:
+        for helper in helpers:
+            helper.interrupted = True
 
     def take_tasks() -> None:
-        index, thread = -1, threading.current_thread()
+        index, itself = -1, getattr(_this_thread, "helper", None)
         try:
             with blas.single_threaded():
                 for index, task in waiting:
-                    if thread in _interrupted:
+                    if itself and itself.interrupted:
                         raise KeyboardInterrupt
                     results[index] = work(task)
                     if errors:
@@ -53,17 +79,16 @@ def run(work: Callable[[Task], Result], tasks: Sequence[Task], threads: int) -> 
         except BaseException as error:
             errors[index] = error
             if isinstance(error, KeyboardInterrupt):
-                _interrupted.update(helpers)
+                interrupt_helpers()
 
-    helpers = [threading.Thread(target=take_tasks) for _ in range(min(threads, len(tasks)) - 1)]
     try:
-        for helper in helpers:
-            helper.start()
+        helpers.extend(_Helper(take_tasks) for _ in range(min(threads, len(tasks)) - 1))
         take_tasks()
         for helper in helpers:
-            helper.join()
-    except BaseException:
-        _interrupted.update(helpers)
+            helper.wait()
+    except BaseException as error:
+        errors[-1] = error  # This also stops a helper that was started but not yet listed.
+        interrupt_helpers()
         raise
     if errors:
         raise errors[min(errors)]
