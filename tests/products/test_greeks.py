@@ -87,6 +87,18 @@ def test_differences_of_prices(model, options):
     assert_array_less(np.abs(table["theta"] - (shorter - longer) / 0.002), allowed)
 
 
+@pytest.mark.parametrize("model", [MODEL, WIDE], ids=["plain", "wide"])
+def test_slopes_on_the_prices_own_paths_are_the_differences(model, monkeypatch):
+    own = rv.greeks(model, STRIKES, 0.3, rng=1)
+    monkeypatch.setattr("roughvol.estimators.slopes.Run._takes_own_paths", False)
+    differences = rv.greeks(model, STRIKES, 0.3, rng=1)
+    for name in ("vega", "d_rho"):
+        stderr = differences[f"{name}_stderr"]
+        assert not own[name].equals(differences[name])
+        assert_array_less(np.abs(own[name] - differences[name]), stderr, name)
+        assert_array_less(own[f"{name}_stderr"], 1.3 * stderr, name)
+
+
 def test_theta_follows_the_markets_last_rates():
     forwards = rv.ForwardCurve([0.2, 0.5], [104.0, 99.0], [0.999, 0.97])
     options = {"forwards": forwards, "steps": 8, "paths": 4096, "rng": 1}

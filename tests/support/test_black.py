@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import roughvol as rv
+from roughvol.support.black import implied_stdev
 
 
 @pytest.mark.parametrize("stdev", [0.001, 0.02, 0.3, 1.0, 4.0])
@@ -49,3 +50,10 @@ def test_parity_and_round_trip(distance, vol, maturity):
     assert prices[0] - prices[1] == pytest.approx(0.8 * (50 - strike), rel=1e-12, abs=1e-12)
     found = rv.implied_vol(prices, 50, strike, maturity, ["call", "put"], 0.8)
     assert_allclose(found.vol, vol, rtol=1e-6)
+
+
+def test_the_inverse_without_checks_agrees_wherever_there_is_a_volatility():
+    strikes = np.repeat([0.5, 1.0, 3.0], 8)
+    values = np.tile([-1, 0, 1e-200, 0.01, 0.999, 1, 2, np.nan], 3) * np.minimum(strikes, 1)
+    vol, status = rv.implied_vol(values, 1, strikes, 1, "otm")
+    assert_array_equal(implied_stdev(values, strikes), np.where(status == "ok", vol, np.nan))
