@@ -108,3 +108,12 @@ def test_calibrate_says_what_it_read_and_each_doubt_once(run):
     assert "2 expiries in 46 to 109 days; spot 4000; forward 4015.15 to 4036; rate 4%" in err
     assert err.count("prices of calls") == 1
     assert "the quotes have no spread" in out
+
+
+def test_ctrl_c_while_a_command_loads_is_no_traceback(monkeypatch, capsys):
+    def interrupted(parser):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("roughvol.cli.price.configure", interrupted)
+    assert main(["price", "options.csv"]) == 130
+    assert capsys.readouterr().err == "roughvol: interrupted\n"

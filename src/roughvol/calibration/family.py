@@ -94,6 +94,10 @@ class Family(ABC):
         defaults = {name: each.start for name, each in self.ranges.items()}
         return {"v0": 1.0, **defaults, **self.start, **self.fixed}
 
+    def other_starts(self) -> list[dict[str, float]]:
+        """Changes to `first_values` from which a search may reach another, better optimum."""
+        return []
+
     def variance_growth(self, model: Any, times: Array) -> Array:
         """E[v_t] / v0(t)."""
         return np.ones(len(times))

@@ -62,9 +62,13 @@ class Parameters:
         return self.family.model(self.values(x))
 
     def start_from(self, values: dict[str, Any]) -> None:
-        """Begin the search at these `values`, whatever the knots of their curve."""
-        start = self._vector([values[name] for name in self.names], self._pieces(values["v0"]))
-        self.start = np.clip(start, self.lower, self.upper)
+        """Begin the search at these `values`."""
+        self.start = self.vector_of(values)
+
+    def vector_of(self, values: dict[str, Any]) -> Array:
+        """The point nearest to these `values`, whatever the knots of their curve."""
+        x = self._vector([values[name] for name in self.names], self._pieces(values["v0"]))
+        return np.clip(x, self.lower, self.upper)
 
     def named_changes(self, x: Array, changes: Array) -> dict[str, Any]:
         """Small changes of `x` as those of the model's numbers. `v0` has one for each piece."""

@@ -63,6 +63,9 @@ OF_MIXTURE[4] = OF_MIXTURE[3] | {
     "weight3": Range(1e-3, 0.39, 0.2, 1.0, logarithmic=True),
     "trend3": Range(-3.0, 0.0, -2.0, 1.0),
 }
+# A mixture of two also starts at these multiples of its starts, with a rarer and wilder first part.
+# The SPX has an optimum of each kind, and a search from the tamer start can end at the worse one.
+_WILDER = {"eta": 2.5, "eta2": 1.5, "weight": 0.5}
 # With two decays Y is about this many times smaller than a rough one, and each eta so much larger.
 _SMALLER_Y = 4.0
 
@@ -135,6 +138,11 @@ class RfsvFamily(Family):
             high, low = self.ranges["eta"].start, self.ranges["eta2"].start
             values["eta2"] = high if eta < (high + 2 * low) / 3 else low
         return values
+
+    def other_starts(self) -> list[dict[str, float]]:
+        if self.lognormals != 2 or _WILDER.keys() & {*self.start, *self.fixed}:
+            return []
+        return [{name: factor * self.ranges[name].start for name, factor in _WILDER.items()}]
 
     def model(self, values: Mapping[str, Any]) -> Model:
         kernel = self.kernel

@@ -23,7 +23,7 @@ _CHEAP_PATHS = 2048  # For each expiry, or their share of the next number if tha
 _CHEAP_PATHS_IN_ALL = 2**15
 _LONG_CHAIN = 12  # With more expiries, a few stand for the others.
 _ANCHORS, _ANCHOR_STRIKES = 8, 16  # From a day to five years, neighbours are then threefold apart.
-_ANCHOR_PATHS = 4096
+_ANCHOR_PATHS = 8192  # All expiries share their noise, which then makes most of the fit's own.
 _SCOUTS = 6  # Enough to tell the shape of a long chain.
 _THREADED = 2**18  # With fewer path-steps an expiry, threads only queue for the interpreter.
 # The futures weigh as much as all of the index's quotes, and would buy a few hundredths of a point
@@ -73,9 +73,10 @@ def search(family: Family, task: Task, plain: bool, mixed: bool) -> Found:
         threads=task.threads,
         progress=task.progress,
     )
-    return conclude(
-        objective, *solve(objective, accurate, matched, _WIDE_GAIN if targets else GAIN)
-    )
+    changes = family.other_starts() if task.method.continuous else []  # A grid keeps its numbers.
+    starts = [parameters.vector_of(parameters.values(parameters.start) | each) for each in changes]
+    gain = _WIDE_GAIN if targets else GAIN
+    return conclude(objective, *solve(objective, accurate, matched, gain, starts))
 
 
 @dataclass(frozen=True)

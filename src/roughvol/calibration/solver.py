@@ -152,19 +152,25 @@ class Objective:
         return max(shape.max(initial=0), np.sqrt(curve @ curve / max(len(curve), 1)))
 
 
-def rough_optimum(objective: Objective) -> Array:
+def rough_optimum(objective: Objective, other_starts: Sequence[Array] = ()) -> Array:
     """The best parameters for the cheap copy alone, to a loose tolerance."""
-    return _minimise(objective, objective.parameters.start, _ROUGH_GAIN)[0]
+    starts = objective.parameters.start, *other_starts
+    ends = [_minimise(objective, start, _ROUGH_GAIN)[0] for start in starts]
+    return min(ends, key=lambda x: float(np.sum(objective.residuals(x) ** 2)))
 
 
 def solve(
-    objective: Objective, accurate: SmileNodes, polish: bool, gain: float = GAIN
+    objective: Objective,
+    accurate: SmileNodes,
+    polish: bool,
+    gain: float = GAIN,
+    other_starts: Sequence[Array] = (),
 ) -> tuple[Array, bool]:
     """The best parameters, and whether the search settled on them.
 
     It leaves `objective` linearised there. `polish` takes a last step to that tangent's optimum.
     """
-    x = rough_optimum(objective)
+    x = rough_optimum(objective, other_starts)
     for _ in range(MAX_ROUNDS):
         before = objective.vols(x)
         objective.correct(x, accurate)

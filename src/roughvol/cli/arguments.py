@@ -81,7 +81,7 @@ def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-_CHOSEN_PATHS = "49152 or 65536, as the model needs"
+_CHOSEN_PATHS = "57344 or 65536, as the model needs"
 _NUMBER: dict[str, Any] = {"type": whole_number, "metavar": "N"}
 
 

@@ -54,9 +54,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         argv = sys.argv[1:]
         _collect_seldom()
-    args = build_parser(argv[:1]).parse_args(argv)
-    # This loads tqdm and Numba, which `roughvol --help` should not wait for.
-    from roughvol.cli.console import notice_of_compiling, say
+    try:
+        args = build_parser(argv[:1]).parse_args(argv)
+        # This loads tqdm and Numba, which `roughvol --help` should not wait for.
+        from roughvol.cli.console import notice_of_compiling, say
+    except KeyboardInterrupt:
+        print("roughvol: interrupted", file=sys.stderr)
+        return 130
 
     try:
         with notice_of_compiling(), warnings.catch_warnings(action="always", category=UserWarning):

@@ -112,7 +112,7 @@ def price(
     scheme : "hybrid", "cholesky", "rdonsker", "3r", "matched" or a `Hybrid`
         If only `steps` is named, "hybrid", or "cholesky" for `MolchanGolosov`.
     paths : paths, both of an antithetic pair counted
-        By default 65,536, or 49,152 where they give the same error in continuous time.
+        By default 65,536, or 57,344 where they give no larger error in continuous time.
         `auto` works in pairs, and rounds an odd number up.
     estimator : "auto", "standard", "conditional", "turbo" or "modified-turbo"
     antithetic : by default True for `auto`, and False for the others
@@ -190,10 +190,10 @@ def pose_on(
     threads: int | None,
 ) -> Problem:
     """`pose` on the fine grid, with the sample that suits the grids."""
-    # A coarser second grid magnifies the noise less, so `auto` reaches the same error on three
-    # quarters of the paths, with half of the Sobol directions.
+    # A coarser second grid magnifies the noise less, so `auto` reaches the same error on seven
+    # eighths of the paths, with half of the Sobol directions.
     is_light = estimator == "auto" and grids.coarser != COARSER
-    paths = paths or (DEFAULT_PATHS * 3 // 4 if is_light else DEFAULT_PATHS)
+    paths = paths or (DEFAULT_PATHS * 7 // 8 if is_light else DEFAULT_PATHS)
     terms = grids.model, strikes, grids.times, kind, grids.scheme
     problem = pose(*terms, paths, antithetic, rng, threads)
     return replace(problem, directions=problem.directions // 2) if is_light else problem

@@ -1,6 +1,7 @@
 """BLAS as the engine needs it: on one thread, and without Python's global lock."""
 
 import ctypes
+import os
 import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -18,6 +19,10 @@ from roughvol.support.validation import Array
 _lock = threading.Lock()
 _process_limits = ExitStack()
 _callers: set[int] = set()  # The threads that hold the limit.
+if hasattr(os, "register_at_fork"):  # A child must not inherit the lock from another thread.
+    os.register_at_fork(
+        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
+    )
 
 
 @contextmanager

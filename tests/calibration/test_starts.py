@@ -1,0 +1,41 @@
+"""A search from several starts."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from roughvol.calibration.rfsv import RfsvFamily
+from roughvol.calibration.solver import rough_optimum
+
+
+def two_valleys(start):
+    """A loss with optima near -1 and at 1, of which only the second is 0."""
+    bounds = {"lower": np.array([-3.0]), "upper": np.array([3.0])}
+    return SimpleNamespace(
+        parameters=SimpleNamespace(start=np.array([start]), names=["x"], **bounds),
+        scales=np.full(1, 0.1),
+        residuals=lambda x: np.array([x[0] ** 2 - 1, 0.1 * (x[0] - 1)]),
+        jacobian=lambda x: np.array([[2 * x[0]], [0.1]]),
+    )
+
+
+@pytest.mark.parametrize(
+    ("start", "others", "end"), [(-2.0, [], -1), (-2.0, [2.0], 1), (2.0, [-2.0], 1)]
+)
+def test_the_best_end_is_kept(start, others, end):
+    found = rough_optimum(two_valleys(start), [np.array([each]) for each in others])
+    assert found[0] == pytest.approx(end, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("start", "fixed", "lognormals", "count"),
+    [
+        ({}, {"rho": -0.7}, 2, 1),
+        ({"eta": 3}, {}, 2, 0),
+        ({}, {"weight": 0.2}, 2, 0),
+        ({}, {}, 1, 0),
+    ],
+)
+def test_only_a_free_mixture_of_two_gets_a_second_start(start, fixed, lognormals, count):
+    assert len(RfsvFamily(start, fixed, False, None, lognormals).other_starts()) == count
