@@ -13,7 +13,7 @@ from unittest import mock
 import numpy as np
 
 import roughvol as rv
-from roughvol.calibration import crashes
+from roughvol.calibration.targets import crashes
 
 DAYS, STEPS_A_DAY = 252, 4
 BATCHES, PATHS = 8, 5000  # A share of 2.5% then has a standard error of 0.08 points.

@@ -24,7 +24,7 @@ import numpy as np
 import pandas as pd
 
 import roughvol as rv
-from roughvol.calibration.screening import screen
+from roughvol.calibration.quotes.screening import screen
 
 INDEX_DELTA, VIX_DELTA = 0.005, 0.03
 SWAP_YEARS = (0.08, 2.0)

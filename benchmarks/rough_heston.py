@@ -22,7 +22,7 @@ import roughvol as rv
 from roughvol.engine.engines import engine_for
 from roughvol.engine.heston import engine as heston
 from roughvol.engine.heston import plain as heston_plain
-from roughvol.estimators.grids import COARSER
+from roughvol.estimators.grids.choice import COARSER
 from roughvol.support.black import black_vega
 
 DAY = 1 / 365

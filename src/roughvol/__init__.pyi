@@ -1,15 +1,15 @@
 # The interface. `__init__.py` reads this file, and imports each name on first use.
 
+from .books.pricing import price_options as price_options
+from .books.pricing import surface as surface
+from .books.reading import read_options as read_options
 from .calibration.fit import calibrate as calibrate
-from .calibration.result import Calibration as Calibration
+from .calibration.report.result import Calibration as Calibration
 from .files.saved_models import load_fit as load_fit
 from .files.saved_models import load_method as load_method
 from .files.saved_models import load_model as load_model
 from .files.saved_models import save_model as save_model
 from .market.chains import read_chain as read_chain
-from .market.options import read_options as read_options
-from .market.surfaces import price_options as price_options
-from .market.surfaces import surface as surface
 from .models.curves import PiecewiseConstant as PiecewiseConstant
 from .models.forwards import ForwardCurve as ForwardCurve
 from .models.kernels import FractionalOU as FractionalOU

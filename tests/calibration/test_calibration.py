@@ -10,11 +10,11 @@ import pytest
 from scipy.stats import chi2
 
 import roughvol as rv
-from roughvol.calibration.chain import Expiry
-from roughvol.calibration.screening import screen
-from roughvol.calibration.smiles import SimulatedSmiles
-from roughvol.calibration.solver import Slopes
-from roughvol.estimators.grids import Grids
+from roughvol.calibration.quotes.chain import Expiry
+from roughvol.calibration.quotes.screening import screen
+from roughvol.calibration.search.smiles import SimulatedSmiles
+from roughvol.calibration.search.solver import Slopes
+from roughvol.estimators.grids.choice import Grids
 from roughvol.market.quotes.forms import quotes_from_prices
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "synthetic-chain.csv"

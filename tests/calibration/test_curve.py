@@ -9,8 +9,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import roughvol as rv
-from roughvol.calibration.falls import FallTarget, in_small_steps
-from roughvol.calibration.parameters import distinct_knots
+from roughvol.calibration.search.parameters import distinct_knots
+from roughvol.calibration.targets.falls import FallTarget, in_small_steps
 
 CRASH = Path(__file__).parents[1] / "chains" / "crash_day.csv"
 DAY = 1 / 365

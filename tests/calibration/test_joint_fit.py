@@ -11,11 +11,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 import roughvol as rv
-from roughvol.calibration.crashes import CrashTarget
-from roughvol.calibration.numbers import numbers_of
-from roughvol.calibration.plot import draw_fit
-from roughvol.calibration.vix_chain import MAX_SWING, VixFit, vix_chain
-from roughvol.calibration.vix_target import VixTarget
+from roughvol.calibration.quotes.vix import MAX_SWING, VixFit, vix_chain
+from roughvol.calibration.report.plot import draw_fit
+from roughvol.calibration.targets.crashes import CrashTarget
+from roughvol.calibration.targets.vix import VixTarget
+from roughvol.models.numbers import numbers_of
 from roughvol.support.display import term
 
 CHAINS = Path(__file__).parents[1] / "chains"

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 import roughvol as rv
-from roughvol.calibration.chain import Expiry
-from roughvol.calibration.rough_heston import TransformSmiles
+from roughvol.calibration.families.rough_heston import TransformSmiles
+from roughvol.calibration.quotes.chain import Expiry
 
 MATURITIES = [0.02, 0.1, 0.5, 2.0]
 CURVE = rv.PiecewiseConstant(MATURITIES, [0.03, 0.035, 0.04, 0.05])

@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from roughvol.calibration.rfsv import RfsvFamily
-from roughvol.calibration.solver import rough_optimum
+from roughvol.calibration.families.rfsv import RfsvFamily
+from roughvol.calibration.search.solver import rough_optimum
 
 
 def two_valleys(start):

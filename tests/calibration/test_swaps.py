@@ -9,11 +9,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 import roughvol as rv
-from roughvol.calibration.anchors import AnchoredSmiles
-from roughvol.calibration.chain import Chain, Expiry
-from roughvol.calibration.smiles import SimulatedSmiles
-from roughvol.calibration.swaps import SwapTarget, chain_swaps
-from roughvol.estimators.grids import Grids
+from roughvol.calibration.quotes.chain import Chain, Expiry
+from roughvol.calibration.search.anchors import AnchoredSmiles
+from roughvol.calibration.search.smiles import SimulatedSmiles
+from roughvol.calibration.targets.swaps import SwapTarget, chain_swaps
+from roughvol.estimators.grids.choice import Grids
 from roughvol.market.quotes.market import Market
 
 TRUTH = rv.Model(rv.PiecewiseConstant([0.2, 1], [0.03, 0.06]), 1.2, -0.6, 0.15)

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import roughvol as rv
-from roughvol.calibration.kinds import WIDEST, Kind, chosen_kind
+from roughvol.calibration.families.kinds import WIDEST, Kind, chosen_kind
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "synthetic-chain.csv"
 HESTON = {"family": "rough-heston"}

@@ -22,7 +22,7 @@ from roughvol.engine.engines import ENGINES
 from roughvol.engine.fixings import DRIVER, GROWTH, SHOCKS, VARIANCE
 from roughvol.engine.random.streams import normals, padded
 from roughvol.estimators import ESTIMATORS
-from roughvol.estimators.pairs import PlainPairs
+from roughvol.estimators.auto.pairs import PlainPairs
 from roughvol.models.base import BaseModel
 from roughvol.models.grid import time_grid
 

@@ -13,7 +13,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal, assert_array_less
 
 import roughvol as rv
-from roughvol.estimators import ESTIMATORS, tolerance
+from roughvol.estimators import ESTIMATORS
+from roughvol.estimators.grids import tolerance
 from roughvol.schemes import SCHEMES
 
 MODEL = rv.Model(0.235**2, 1.9, -0.9, 0.07)

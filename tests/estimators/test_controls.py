@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import roughvol as rv
-from roughvol.estimators.auto import auto
-from roughvol.estimators.grids import Grids
-from roughvol.estimators.two_measures import MOST_CONTROLS, TwoMeasures
+from roughvol.estimators.auto.estimator import auto
+from roughvol.estimators.auto.two_measures import MOST_CONTROLS, TwoMeasures
+from roughvol.estimators.grids.choice import Grids
 from roughvol.products.european import problem_on_grids
 from roughvol.schemes.method import Method
 

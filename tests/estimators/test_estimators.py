@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import roughvol as rv
 from roughvol.engine.random.streams import normals
-from roughvol.estimators.turbo import suspicious
+from roughvol.estimators.paper.turbo import suspicious
 from roughvol.models.grid import time_grid
 from roughvol.products.european import european_problem, signs_of
 

@@ -10,7 +10,8 @@ from grid_error_cases import CASES, REFERENCES
 
 import roughvol as rv
 from roughvol.engine.rfsv import engine
-from roughvol.estimators import continuous, grids
+from roughvol.estimators.grids import choice as grids
+from roughvol.estimators.grids import continuous
 from roughvol.models.reading import read
 
 # For each case: its term, the value that turns it off, and paths enough to tell the difference.

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import roughvol as rv
-from roughvol.calibration.screening import require_usable, screen
+from roughvol.calibration.quotes.screening import require_usable, screen
 from roughvol.support.messages import naming_flags
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import roughvol as rv
-from roughvol.calibration.screening import require_usable, screen
+from roughvol.calibration.quotes.screening import require_usable, screen
 from roughvol.cli import reading
 from roughvol.support import messages
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import roughvol as rv
-from roughvol.calibration.screening import screen
+from roughvol.calibration.quotes.screening import screen
 from roughvol.market.quotes.forms import quotes_from_prices
 from roughvol.market.quotes.market import Market
 

@@ -14,8 +14,8 @@ from roughvol.engine.random.streams import Streams, normals
 from roughvol.engine.rfsv import plain
 from roughvol.engine.rfsv.guided import fill_guided
 from roughvol.estimators import ESTIMATORS
-from roughvol.estimators.caps import capped
-from roughvol.estimators.two_measures import TwoMeasures
+from roughvol.estimators.auto.caps import capped
+from roughvol.estimators.auto.two_measures import TwoMeasures
 from roughvol.models.grid import time_grid
 from roughvol.products.european import european_problem
 

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import roughvol as rv
 from roughvol.engine.heston.plain import ivi_prices
-from roughvol.estimators.path_grid import path_grid
+from roughvol.estimators.grids.path_grid import path_grid
 from roughvol.support.black import black_vega
 
 PLAIN = rv.Model(0.055, 1.9, -0.9, 0.07, spot=100, rate=0.02)

@@ -93,7 +93,7 @@ def test_differences_of_prices(model, options):
 @pytest.mark.parametrize("model", [MODEL, WIDE], ids=["plain", "wide"])
 def test_slopes_on_the_prices_own_paths_are_the_differences(model, monkeypatch):
     own = rv.greeks(model, STRIKES, 0.3, rng=1)
-    monkeypatch.setattr("roughvol.estimators.slopes.Run._takes_own_paths", False)
+    monkeypatch.setattr("roughvol.estimators.greeks.slopes.Run._takes_own_paths", False)
     differences = rv.greeks(model, STRIKES, 0.3, rng=1)
     for name in ("vega", "d_rho"):
         stderr = differences[f"{name}_stderr"]

@@ -10,7 +10,7 @@ from scipy.stats import norm
 
 import roughvol as rv
 from roughvol.engine.random.streams import Streams
-from roughvol.estimators.grids import Grids
+from roughvol.estimators.grids.choice import Grids
 from roughvol.products.exotics.sample import _shared_normals
 from roughvol.products.exotics.simulation import Simulation
 from roughvol.products.exotics.trade import Trade

@@ -25,7 +25,10 @@ def test_a_name_that_is_no_module_is_refused():
     ("module", "reached"),
     [
         ("roughvol.models.rfsv", "roughvol.models.kernels.power"),  # Through an `__init__`.
-        ("roughvol.estimators.base", "roughvol.estimators.turbo"),  # Through its own folder's.
+        (
+            "roughvol.estimators.base",
+            "roughvol.estimators.paper.turbo",
+        ),  # Through its own folder's.
         ("roughvol.engine.simd.jit", "roughvol.engine.simd.cache"),  # Inside a function.
         (INTERFACE, "roughvol.calibration.fit"),  # On first use.
         (INTERFACE, "roughvol.plots.paths"),  # In a result's `plot`.

@@ -76,7 +76,7 @@ def test_a_run_recomputes_and_then_reruns_only_what_an_edit_touches(project):
 
 def test_a_step_that_runs_a_module_outside_its_hash_fails_and_leaves_no_result(project):
     with (project / "src/roughvol/study/simulate/paths.py").open("a") as file:
-        file.write('__import__("roughvol.market.sides")\n')
+        file.write('__import__("roughvol.market.tables.sides")\n')
     project.snakemake("raw/paths.parquet", succeeds=False)
     (log,) = project.path.glob("logs/**/*.log")
     assert "which its rule does not hash" in log.read_text()

@@ -11,7 +11,7 @@ import pandas as pd
 from roughvol.files.source import Source, source_name
 from roughvol.market.chains import ChainReader
 from roughvol.market.days import each_day
-from roughvol.market.parts import dates_in_name
+from roughvol.market.tables.parts import dates_in_name
 from roughvol.support.messages import InputWarning
 
 Reader = Callable[[], pd.DataFrame]

@@ -14,16 +14,16 @@ import numpy as np
 import pandas as pd
 
 from roughvol.calibration import defaults
-from roughvol.calibration.chain import Chain
-from roughvol.calibration.family import Family, Task
-from roughvol.calibration.kinds import chosen_kind
-from roughvol.calibration.repricing import reprice
-from roughvol.calibration.result import Calibration
-from roughvol.calibration.rfsv import RfsvFamily
-from roughvol.calibration.rough_heston import RoughHestonFamily
-from roughvol.calibration.start import Start, earlier_model, following
-from roughvol.calibration.swaps import chain_swaps, model_swaps
-from roughvol.calibration.vix_chain import VixFit, refuse_if_vix, vix_chain
+from roughvol.calibration.families.kinds import chosen_kind
+from roughvol.calibration.families.rfsv import RfsvFamily
+from roughvol.calibration.families.rough_heston import RoughHestonFamily
+from roughvol.calibration.families.start import Start, earlier_model, following
+from roughvol.calibration.quotes.chain import Chain
+from roughvol.calibration.quotes.vix import VixFit, refuse_if_vix, vix_chain
+from roughvol.calibration.report.repricing import reprice
+from roughvol.calibration.report.result import Calibration
+from roughvol.calibration.search.family import Family, Task
+from roughvol.calibration.targets.swaps import chain_swaps, model_swaps
 from roughvol.engine.random.streams import Rng
 from roughvol.market.quotes.market import Market
 from roughvol.models.families import RFSV

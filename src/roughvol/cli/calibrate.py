@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from roughvol.calibration.defaults import MIN_DELTA, SMOOTHING
-from roughvol.calibration.plot import draw_fit
+from roughvol.calibration.report.plot import draw_fit
 from roughvol.cli import arguments, cluster, console, plots, reading
 from roughvol.models.families import FAMILIES, RFSV, ROUGH_HESTON
 from roughvol.models.kernels import KERNELS

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from roughvol.calibration.plot import parameters_text
+from roughvol.calibration.report.plot import parameters_text
 from roughvol.models.families import NamedModel
 from roughvol.plots.smiles import plot_surface
 from roughvol.plots.style import SIZE, new_figure

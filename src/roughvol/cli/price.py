@@ -39,8 +39,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def _refuse_vix(options: "pd.DataFrame") -> None:
     """Such a row would be priced as an option on the model's spot."""
-    from roughvol.market.contracts import any_contract
-    from roughvol.market.underlyings import is_volatility_index, ticker, underlying_of
+    from roughvol.market.contracts.symbols import any_contract
+    from roughvol.market.contracts.underlyings import is_volatility_index, ticker, underlying_of
 
     for header, cells in options.items():
         if not re.search("symbol|ticker|underlying|contract|root", str(header), re.IGNORECASE):
@@ -57,9 +57,9 @@ def _refuse_vix(options: "pd.DataFrame") -> None:
 
 def run(args: argparse.Namespace) -> None:
     # These load pandas, which --help should not wait for.
+    from roughvol.books.pricing import price_options
+    from roughvol.books.reading import read_options
     from roughvol.files.csv_output import to_csv
-    from roughvol.market.options import read_options
-    from roughvol.market.surfaces import price_options
 
     model, method = arguments.model_from(args)
     if args.greeks and args.estimator != "auto":

@@ -45,8 +45,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     # These load pandas, which --help should not wait for.
+    from roughvol.books.pricing import price_options
     from roughvol.files.csv_output import to_csv
-    from roughvol.market.surfaces import price_options
 
     model, method = arguments.model_from(args)
     maturities = np.unique(positive_vector("--maturities", args.maturities))

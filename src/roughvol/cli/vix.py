@@ -49,7 +49,7 @@ def _warn_of_future(
     maturity: float, future: float, quoted: tuple[tuple[float, float], ...]
 ) -> None:
     """A joint fit holds the VIX only at the expiries that it saw."""
-    from roughvol.calibration.vix_chain import MAX_SWING  # Loads pandas.
+    from roughvol.calibration.quotes.vix import MAX_SWING  # Loads pandas.
 
     maturities, futures = zip(*quoted, strict=True)
     nearby = float(np.interp(maturity, maturities, futures))

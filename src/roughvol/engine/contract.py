@@ -130,7 +130,7 @@ class Recorder(ABC):
 
 
 class Convergence(NamedTuple):
-    """How far the extrapolation from two grids can be trusted. See `estimators/continuous.py`."""
+    """How far the extrapolation from two grids can be trusted: see `estimators/grids/`."""
 
     safety: float  # The bias that is left is at most this multiple of the correction...
     excess: float  # ... plus an allowance in proportion to this, for one that fades too slowly.

@@ -1,6 +1,6 @@
 """The loop that turns the sums along paths into weighted paths and their controls.
 
-`estimators/two_measures.py` states the weights. In NumPy they would take a third as long as the
+`auto/two_measures.py` states the weights. In NumPy they would take a third as long as the
 paths, and hold the interpreter's lock meanwhile.
 """
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 
-from roughvol.estimators import auto, classic, turbo
-from roughvol.estimators import heston_pairs as heston_pairs  # It registers itself with `pairs`.
+from roughvol.estimators.auto import estimator
+from roughvol.estimators.auto import heston_pairs as heston_pairs  # It registers with `pairs`.
 from roughvol.estimators.base import Estimate, Estimator, PathSums, Problem, path_sums
+from roughvol.estimators.paper import classic, turbo
 
 
 def _on_path_sums(estimate: Callable[[Problem, PathSums], Estimate]) -> Estimator:
@@ -12,7 +13,7 @@ def _on_path_sums(estimate: Callable[[Problem, PathSums], Estimate]) -> Estimato
 
 
 ESTIMATORS: dict[str, Estimator] = {
-    "auto": auto.auto,
+    "auto": estimator.auto,
     "standard": _on_path_sums(classic.standard),
     "conditional": _on_path_sums(classic.conditional),
     "turbo": _on_path_sums(turbo.turbo),

@@ -15,32 +15,34 @@ from roughvol.files.dates import day_of
 from roughvol.files.finding import Dialect
 from roughvol.files.headers import column_setting
 from roughvol.files.source import Source
-from roughvol.market import selection, settlement, summary
-from roughvol.market.exercise import EXERCISES, hint_in_name, select_exercise
-from roughvol.market.futures import ask_for_futures, forwards_from, warn_of_spot
-from roughvol.market.maturities import (
+from roughvol.market import summary
+from roughvol.market.calendar import settlement
+from roughvol.market.calendar.maturities import (
     IN_YEARS,
     SOURCES,
     note_on_missing_time,
     source_of_maturities,
     years,
 )
-from roughvol.market.parts import chain_table
-from roughvol.market.quoted import (
+from roughvol.market.calendar.settlement_abroad import time_expiries
+from roughvol.market.contracts.exercise import EXERCISES, hint_in_name, select_exercise
+from roughvol.market.contracts.underlyings import is_volatility_index, underlying_of
+from roughvol.market.futures import ask_for_futures, forwards_from, warn_of_spot
+from roughvol.market.quotes.forms import complete, with_notes
+from roughvol.market.quotes.market import Market
+from roughvol.market.quotes.prices import has_twin
+from roughvol.market.quotes.spot import spot_in
+from roughvol.market.quotes.units import require_years
+from roughvol.market.tables import selection
+from roughvol.market.tables.parts import chain_table
+from roughvol.market.tables.quoted import (
     VOL_UNITS,
     coin_forwards,
     quote_columns,
     strikes,
     vols,
 )
-from roughvol.market.quotes.forms import complete, with_notes
-from roughvol.market.quotes.market import Market
-from roughvol.market.quotes.prices import has_twin
-from roughvol.market.quotes.spot import spot_in
-from roughvol.market.quotes.units import require_years
-from roughvol.market.settlement_abroad import time_expiries
-from roughvol.market.table import OptionTable
-from roughvol.market.underlyings import is_volatility_index, underlying_of
+from roughvol.market.tables.table import OptionTable
 from roughvol.support.messages import setting, warn
 from roughvol.support.validation import choice
 

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from roughvol.files.dates import UNITS, day_of, has_time
-from roughvol.market.table import OptionTable
+from roughvol.market.tables.table import OptionTable
 
 
 def origin(

@@ -12,11 +12,11 @@ from scipy.special import ndtri
 from roughvol.engine.engines import engine_for
 from roughvol.engine.random.streams import Rng, Streams, generator_of
 from roughvol.estimators import ESTIMATORS
-from roughvol.estimators.auto import with_lost_mass
+from roughvol.estimators.auto.estimator import with_lost_mass
 from roughvol.estimators.base import Estimate, Problem
-from roughvol.estimators.grids import COARSER, Grids
-from roughvol.estimators.smile_limit import smile_limit
-from roughvol.estimators.tolerance import refine_both, refine_sample
+from roughvol.estimators.grids.choice import COARSER, Grids
+from roughvol.estimators.grids.smile_limit import smile_limit
+from roughvol.estimators.grids.tolerance import refine_both, refine_sample
 from roughvol.models.base import BaseModel, ModelOrFit, at_maturity
 from roughvol.models.forwards import ForwardCurve
 from roughvol.products.results import ByStrike

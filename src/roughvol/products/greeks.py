@@ -13,14 +13,14 @@ from roughvol.engine.black import implied_stdevs
 from roughvol.engine.contract import Engine
 from roughvol.engine.engines import engine_for
 from roughvol.engine.random.streams import Rng
+from roughvol.estimators.auto.pairs import RandomCache
 from roughvol.estimators.base import Estimate, Problem
-from roughvol.estimators.continuous import Exposure, Limit, limit
-from roughvol.estimators.exact_slopes import exact_slopes
-from roughvol.estimators.grids import Grids
-from roughvol.estimators.pairs import RandomCache
-from roughvol.estimators.slopes import CLEAR_OF_ZERO, SLOPES, Run, reaches
-from roughvol.estimators.smile_limit import combine
-from roughvol.estimators.tomorrow import DAY, Tomorrow
+from roughvol.estimators.greeks.exact_slopes import exact_slopes
+from roughvol.estimators.greeks.slopes import CLEAR_OF_ZERO, SLOPES, Run, reaches
+from roughvol.estimators.greeks.tomorrow import DAY, Tomorrow
+from roughvol.estimators.grids.choice import Grids
+from roughvol.estimators.grids.continuous import Exposure, Limit, limit
+from roughvol.estimators.grids.smile_limit import combine
 from roughvol.models.base import BaseModel, ModelOrFit, with_market
 from roughvol.models.forwards import ForwardCurve
 from roughvol.products.european import (

@@ -21,7 +21,7 @@ from roughvol.engine.observations import (
 )
 from roughvol.engine.random.generator import Words
 from roughvol.engine.random.streams import Rng, Streams, padded
-from roughvol.estimators.path_grid import path_grid
+from roughvol.estimators.grids.path_grid import path_grid
 from roughvol.models.base import BaseModel, with_market
 from roughvol.models.curves import PiecewiseConstant
 from roughvol.models.grid import checked_dates, time_grid

@@ -16,9 +16,9 @@ from numpy.typing import ArrayLike
 from roughvol.engine.black import implied_stdevs
 from roughvol.engine.random.streams import Rng, Streams
 from roughvol.estimators.base import Estimate
-from roughvol.estimators.continuous import Exposure, limit
-from roughvol.estimators.grids import Grids
-from roughvol.estimators.smile_limit import combine, on_each_grid
+from roughvol.estimators.grids.choice import Grids
+from roughvol.estimators.grids.continuous import Exposure, limit
+from roughvol.estimators.grids.smile_limit import combine, on_each_grid
 from roughvol.models.base import BaseModel, ModelOrFit, with_market
 from roughvol.products.european import exact_estimate, in_currency, problem_on_grids
 from roughvol.schemes.base import Scheme

@@ -20,7 +20,7 @@ from roughvol.engine.random.sobol import MAX_POINTS, sobol_normals
 from roughvol.engine.random.streams import Rng, Streams
 from roughvol.engine.rfsv.vix import squares
 from roughvol.estimators import regression
-from roughvol.estimators.auto import MIN_EFFECTIVE_PAIRS
+from roughvol.estimators.auto.estimator import MIN_EFFECTIVE_PAIRS
 from roughvol.models.base import BaseModel, ModelOrFit, at_maturity
 from roughvol.models.rfsv import Model, checked
 from roughvol.products.european import DEFAULT_PATHS

@@ -9,11 +9,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roughvol.calibration.numbers import mixture_fields, numbers_of, part_names
 from roughvol.models.base import BaseModel, checked
 from roughvol.models.curves import PiecewiseConstant
 from roughvol.models.families import FAMILIES, RFSV
 from roughvol.models.kernels import KERNELS, named_kernel
+from roughvol.models.numbers import mixture_fields, numbers_of, part_names
 from roughvol.models.rfsv import Model
 from roughvol.models.rough_heston import RoughHeston
 from roughvol.support.messages import AccuracyWarning, setting, warn

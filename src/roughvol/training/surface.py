@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from roughvol.engine.random.streams import Streams
+from roughvol.estimators.auto.pairs import RandomCache
 from roughvol.estimators.base import Estimate, Problem
-from roughvol.estimators.grids import Grids
-from roughvol.estimators.pairs import RandomCache
-from roughvol.estimators.smile_limit import combine, run_each, tuned_problems
+from roughvol.estimators.grids.choice import Grids
+from roughvol.estimators.grids.smile_limit import combine, run_each, tuned_problems
 from roughvol.models.base import BaseModel, at_maturity
 from roughvol.products.european import Prices, exact_estimate, in_currency, problem_on_grids
 from roughvol.schemes.method import Method

@@ -16,7 +16,7 @@ from roughvol.engine.rfsv.dynamics import GaussianDynamics
 from roughvol.engine.rfsv.guided import fill_guided
 from roughvol.engine.rfsv.sampler import get_sampler
 from roughvol.engine.rfsv.variance import Volatility
-from roughvol.estimators.two_measures import TwoMeasures
+from roughvol.estimators.auto.two_measures import TwoMeasures
 from roughvol.models.grid import time_grid
 from roughvol.products.european import european_problem
 from roughvol.schemes import SCHEMES

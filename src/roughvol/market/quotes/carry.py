@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from roughvol.market.contracts.underlyings import is_index, is_volatility_index
 from roughvol.market.quotes.pairs import Pairs
 from roughvol.market.quotes.stale import held_to_curve
-from roughvol.market.underlyings import is_index, is_volatility_index
 from roughvol.support.messages import setting
 from roughvol.support.validation import Array
 

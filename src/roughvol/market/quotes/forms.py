@@ -5,11 +5,11 @@ import pandas as pd
 
 from roughvol.files.advice import of_reader
 from roughvol.files.headers import column_setting
+from roughvol.market.contracts.underlyings import exercise_of, ticker, underlying_of
 from roughvol.market.quotes import checks, units
 from roughvol.market.quotes.market import Market
 from roughvol.market.quotes.prices import guess_kinds, has_twin, in_the_money, vols_from_prices
 from roughvol.market.quotes.spot import spot_in
-from roughvol.market.underlyings import exercise_of, ticker, underlying_of
 from roughvol.support.messages import setting, warn
 from roughvol.support.validation import Array, kind_names
 

@@ -3,7 +3,7 @@
 import importlib
 import pkgutil
 
-from roughvol.market.layout import Layout
+from roughvol.market.tables.layout import Layout
 
 
 def known_layouts() -> list[Layout]:

@@ -11,7 +11,7 @@ from roughvol.files.finding import Found
 from roughvol.files.headers import key
 from roughvol.files.numbers import is_missing
 from roughvol.files.table import Table
-from roughvol.market.layout import NEW_YORK, Layout, has
+from roughvol.market.tables.layout import NEW_YORK, Layout, has
 from roughvol.support.messages import setting, warn
 from roughvol.support.validation import kind_name
 

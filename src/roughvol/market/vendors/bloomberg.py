@@ -13,10 +13,10 @@ from roughvol.files.body import trim
 from roughvol.files.finding import Found
 from roughvol.files.headers import key
 from roughvol.files.table import Table
-from roughvol.market.columns import SPELLINGS
-from roughvol.market.contracts import BLOOMBERG, Contract, any_contract
-from roughvol.market.layout import Layout
-from roughvol.market.underlyings import underlying_of
+from roughvol.market.contracts.symbols import BLOOMBERG, Contract, any_contract
+from roughvol.market.contracts.underlyings import underlying_of
+from roughvol.market.tables.columns import SPELLINGS
+from roughvol.market.tables.layout import Layout
 from roughvol.support.validation import kind_name
 
 _BLOCK = re.compile(r"([^;(]*\d)\s\((\d+)[a-zA-Z]\w?(?: ([\d/]+))?\)(;.*)?")

@@ -5,8 +5,8 @@ from typing import Any
 from roughvol.files import numbers
 from roughvol.files.headers import key, recognise
 from roughvol.files.table import Table
-from roughvol.market.columns import SPELLINGS
-from roughvol.market.layout import Layout, has
+from roughvol.market.tables.columns import SPELLINGS
+from roughvol.market.tables.layout import Layout, has
 
 _CARRY = {name: SPELLINGS[name] for name in ("rate", "dividend", "forward")}
 

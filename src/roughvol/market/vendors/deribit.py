@@ -9,8 +9,8 @@ import numpy as np
 from roughvol.files.dates import has_time, moments, readings
 from roughvol.files.headers import key
 from roughvol.files.table import Table
-from roughvol.market.contracts import Contract, add_terms
-from roughvol.market.layout import Hours, Layout, has
+from roughvol.market.contracts.symbols import Contract, add_terms
+from roughvol.market.tables.layout import Hours, Layout, has
 
 
 def _contract(symbol: str) -> Contract | None:

@@ -8,8 +8,8 @@ import numpy as np
 from roughvol.files import dates, numbers
 from roughvol.files.headers import recognise
 from roughvol.files.table import Table
-from roughvol.market.columns import SPELLINGS
-from roughvol.market.layout import Layout
+from roughvol.market.tables.columns import SPELLINGS
+from roughvol.market.tables.layout import Layout
 
 _EDGES = {name: SPELLINGS[name] for name in ("strike", "maturity", "expiry", "days", "tenor")}
 

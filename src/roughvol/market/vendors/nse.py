@@ -5,7 +5,7 @@ import re
 
 from roughvol.files.records import KEYS
 from roughvol.files.table import Table
-from roughvol.market.layout import Hours, Layout, has
+from roughvol.market.tables.layout import Hours, Layout, has
 
 
 def _prepare(table: Table) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from roughvol.files.table import Table
-from roughvol.market.layout import NEW_YORK, Layout, has
+from roughvol.market.tables.layout import NEW_YORK, Layout, has
 from roughvol.support.messages import warn
 
 

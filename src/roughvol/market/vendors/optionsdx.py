@@ -3,8 +3,8 @@
 import re
 
 from roughvol.files.table import Table
-from roughvol.market.layout import NEW_YORK, Layout, has
-from roughvol.market.underlyings import exercise_of
+from roughvol.market.contracts.underlyings import exercise_of
+from roughvol.market.tables.layout import NEW_YORK, Layout, has
 
 
 def _prepare(table: Table) -> None:

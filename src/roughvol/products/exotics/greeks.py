@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from roughvol.engine.random.streams import Rng, Streams
-from roughvol.estimators.continuous import limit
+from roughvol.estimators.grids.continuous import limit
 from roughvol.models import curves
 from roughvol.models.base import ModelOrFit, with_market
 from roughvol.models.forwards import ForwardCurve

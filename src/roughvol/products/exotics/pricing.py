@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from roughvol.engine.random.streams import Rng, Streams
-from roughvol.estimators.auto import MIN_EFFECTIVE_PAIRS
-from roughvol.estimators.continuous import Exposure, Limit, limit
+from roughvol.estimators.auto.estimator import MIN_EFFECTIVE_PAIRS
+from roughvol.estimators.grids.continuous import Exposure, Limit, limit
 from roughvol.models import curves
 from roughvol.models.base import ModelOrFit, with_market
 from roughvol.models.forwards import ForwardCurve

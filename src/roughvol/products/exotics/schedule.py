@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roughvol.estimators.grids import Grids
+from roughvol.estimators.grids.choice import Grids
 from roughvol.support.validation import Array
 
 _HEDGE_DATES = 48  # At most.

@@ -9,7 +9,7 @@ from roughvol.engine.contract import Dynamics
 from roughvol.engine.fixings import GROWTH, LEAST_GROWTH, Marks
 from roughvol.engine.hedges import HEDGES_PER_TARGET, fill_hedges
 from roughvol.engine.random.generator import Words
-from roughvol.estimators.grids import Grids
+from roughvol.estimators.grids.choice import Grids
 from roughvol.products.exotics.payoffs import Outlook
 from roughvol.products.exotics.trade import Trade
 from roughvol.support.validation import Array

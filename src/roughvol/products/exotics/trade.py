@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roughvol.estimators.grids import Grids
+from roughvol.estimators.grids.choice import Grids
 from roughvol.models.base import BaseModel
 from roughvol.models.forwards import ForwardCurve
 from roughvol.models.grid import MAX_DATES, checked_dates

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from roughvol.estimators.base import Estimate, PathSums, Problem, path_sums
-from roughvol.estimators.classic import conditional, standard
-from roughvol.estimators.turbo import patched, turbo
+from roughvol.estimators.paper.classic import conditional, standard
+from roughvol.estimators.paper.turbo import patched, turbo
 from roughvol.models.base import BaseModel
 from roughvol.models.grid import time_grid
 from roughvol.products.european import european_problem

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import pandas as pd
 
-from roughvol.estimators.turbo import fit_turbo
+from roughvol.estimators.paper.turbo import fit_turbo
 from roughvol.models.rfsv import Model
 from roughvol.study.simulate.batches import (
     by_batch,

@@ -1,0 +1,1 @@
+"""Lists of options and positions: reading them, and pricing them into one table."""

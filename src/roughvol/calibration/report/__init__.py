@@ -1,0 +1,1 @@
+"""A fitted model with its errors, its warnings and its figure."""

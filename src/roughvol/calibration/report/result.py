@@ -1,0 +1,310 @@
+"""A fitted model, and how well it fits."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from roughvol.calibration.quotes.vix import VixFit, as_text
+from roughvol.calibration.report.plot import draw_fit
+from roughvol.calibration.report.verdicts import cause_of_poor_fit
+from roughvol.calibration.targets.falls import first_impossible_horizon
+from roughvol.calibration.targets.swaps import widest_gap
+from roughvol.files.saved_models import save_model
+from roughvol.models.families import RFSV, NamedModel, family_of
+from roughvol.models.forwards import ForwardCurve
+from roughvol.models.numbers import numbers_of
+from roughvol.models.rough_heston import RoughHeston
+from roughvol.schemes.method import Method
+from roughvol.support.display import Display, Displayed
+from roughvol.support.messages import setting
+from roughvol.support.once import once
+
+POOR_FIT = 3.0  # Volatility points of RMSE.
+# A parameter is loose if its leeway is above both its number here and this share of its value.
+# Each is about the least difference that a reader of the parameters would act on.
+_LOOSE = {"hurst": 0.05, "rho": 0.1, "alpha": 0.2, "weight": 0.1, "nu": 0.08}
+_LOOSE_OTHERS, _LOOSE_SHARE = 0.3, 0.15
+_STEEP_CARRY = 0.25  # A year. Few rates or dividends come near it, but a stale spot does.
+
+
+def _no_swaps() -> pd.DataFrame:
+    return pd.DataFrame(columns=["maturity", "chain", "model"], dtype=float)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Calibration(Displayed):
+    """The result of `calibrate`. All errors are measured on paths that the fit has not seen.
+
+    `quotes` holds every quote given. Those left out have a `reason`. The others have `model_vol`,
+    `model_vol_stderr`, `status`, `error_vol_points` (model less mid) and `inside` (bid and ask).
+    `forwards` are the market's. The model carries them, and its rate and dividend only approximate
+    them. Its spot is the quotes' own, unless `forwards.spot_inferred`.
+    `notes` say what was assumed or overruled in reading the quotes.
+    `stderr` has each fitted parameter's Monte Carlo error, which is how far another seed would move
+    it, and not how well the quotes determine it. That is `leeway`: how far each can move, with
+    the others refitted, before the fitted volatilities move by 0.1 points.
+    `method` is how the fit priced.
+    `variance_swaps` has the `chain`'s and the `model`'s, as volatilities, for each `maturity` with
+    enough strikes. `vix` is the like report on the VIX quotes, if there were any.
+
+    Examples
+    --------
+    >>> import roughvol as rv
+    >>> truth = rv.RoughHeston(v0=0.04, nu=0.3, rho=-0.7, hurst=0.1)
+    >>> table = rv.surface(truth, [0.9, 0.95, 1.0, 1.05], [0.1, 0.5, 1.0])
+    >>> vols = table["implied_vol"]
+    >>> quotes = table[["maturity", "strike"]].assign(forward=1.0, bid_vol=vols, ask_vol=vols)
+    >>> fit = rv.calibrate(quotes, family="rough-heston", fixed={"reversion": 0})
+    >>> fit.rmse_vol_points < 0.05, len(fit.used)
+    (True, 12)
+    """
+
+    model: NamedModel
+    forwards: ForwardCurve
+    quotes: pd.DataFrame
+    fitted: tuple[str, ...]
+    at_bounds: tuple[str, ...]
+    converged: bool
+    settings: dict[str, Any]
+    notes: tuple[str, ...] = ()
+    stderr: dict[str, Any] = field(default_factory=dict)
+    method: Method = Method(scheme="hybrid")
+    leeway: dict[str, float] = field(default_factory=dict)
+    variance_swaps: pd.DataFrame = field(default_factory=_no_swaps)
+    vix: VixFit | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A fit that an earlier release pickled may lack swaps, a spot and its model's forwards."""
+        self.__dict__.update({"stderr": {}, "leeway": {}, "variance_swaps": _no_swaps()} | state)
+        if self.forwards.spot is None:
+            forwards = replace(self.forwards, spot=self.model.spot, spot_inferred=True)
+            self.__dict__["forwards"] = forwards
+        if self.model.forwards is None:
+            self.__dict__["model"] = self.model.changed(forwards=self.forwards)
+
+    @property
+    def used(self) -> pd.DataFrame:
+        return self.quotes[self.quotes["reason"] == ""]
+
+    @property
+    def left_out(self) -> pd.DataFrame:
+        return self.quotes.loc[self.quotes["reason"] != "", ["maturity", "strike", "reason"]]
+
+    @property
+    def rmse_vol_points(self) -> float:
+        """The root mean square of model less mid over the quotes used, unweighted; 1 is 1%."""
+        return _rms(self.used["error_vol_points"])
+
+    @property
+    def inside_spread(self) -> float:
+        """The share of the quotes used that the model prices between bid and ask."""
+        return float(self.used["inside"].mean())
+
+    @property
+    def by_expiry(self) -> pd.DataFrame:
+        return self.used.groupby("maturity", as_index=False).agg(
+            quotes=("strike", "size"),
+            rmse_vol_points=("error_vol_points", _rms),
+            inside_spread=("inside", "mean"),
+        )
+
+    @property
+    def undetermined(self) -> tuple[str, ...]:
+        """The fitted parameters that the quotes leave loose."""
+        numbers = numbers_of(self.model)
+        return tuple(
+            name
+            for name, room in self.leeway.items()
+            if room > max(_LOOSE.get(name, _LOOSE_OTHERS), _LOOSE_SHARE * abs(numbers.get(name, 0)))
+        )
+
+    @property
+    def _simulated(self) -> bool:
+        return family_of(self.model) == RFSV
+
+    @property
+    def _all_free(self) -> bool:
+        return {"v0", "rho", self.model.vol_of_vol} <= set(self.fitted)
+
+    @once
+    def _impossible_horizon(self) -> float | None:
+        return first_impossible_horizon(self.model) if isinstance(self.model, RoughHeston) else None
+
+    @property
+    def exercise(self) -> str:
+        """How the quotes were read. If "american", early exercise was taken out of them."""
+        return str(self.quotes.attrs.get("exercise", "european"))
+
+    @property
+    def warnings(self) -> list[str]:
+        """What to know before relying on the parameters."""
+        found = [*self.notes, *(f"{name} is at its bound" for name in self.at_bounds)]
+        carry = self.model.rate - self.model.dividend
+        if abs(carry) > _STEEP_CARRY and not self.forwards.spot_inferred:
+            found.append(
+                f"the spot and the forwards imply a carry of {carry:.0%} a year, which prices past "
+                "the last expiry will use: check that the spot is as fresh as the quotes"
+            )
+        if self.rmse_vol_points > POOR_FIT:
+            found.append(
+                f"the fit is poor, with an RMSE of {self.rmse_vol_points:.1f} volatility points: "
+                + cause_of_poor_fit(self.model, self.used, self._all_free)
+            )
+        if not self.converged:
+            cure = "another start, or more paths" if self._simulated else "another start"
+            found.append(f"the search did not settle: try {cure}")
+        if {"alpha", "v0"} <= set(self.fitted):
+            found.append("alpha is barely determined, because the fitted curve can offset it")
+        noise = self.model.vol_of_vol
+        if {"hurst", noise} <= set(self.fitted) and len(self.forwards.maturities) == 1:
+            found.append(f"one expiry barely tells hurst from {noise}: hold one of them fixed")
+        if self.undetermined and {"decay", "eta2", "weight", "reversion"} & set(self.fitted):
+            found.append(
+                f"the quotes do not determine {', '.join(self.undetermined)}: other values fit "
+                "almost as well, so hold some fixed or do not read much into them"
+            )
+        if (gap := widest_gap(self.variance_swaps)) is not None:
+            found.append(
+                f"the model's variance swap at {gap['maturity']:.3g} years is "
+                f"{100 * gap['model']:.1f} points, and the chain's {100 * gap['chain']:.1f}: "
+                "do not rely on its prices of variance, or of options beyond the quoted strikes"
+            )
+        if (horizon := self._impossible_horizon) is not None:
+            found.append(
+                f"the curve falls faster than paths can follow, first within {horizon:.2g} years: "
+                f"for paths or the VIX, fit with {setting('family', RFSV)}"
+            )
+        found += self.vix.warnings if self.vix else []
+        if doubtful := int((self.used["status"] != "ok").sum()):
+            found.append(f'the model\'s price of {doubtful:,} quotes has a status other than "ok"')
+        return found
+
+    def plot(self) -> Any:
+        """Draw the smiles, the curve and the skew against the market.
+
+        Returns the axes of the first panel, whose `figure` has them all.
+        """
+        return draw_fit(self).axes[0]
+
+    def _display(self) -> Display:
+        def remark(name: str) -> str:
+            return (
+                "not determined"
+                if name in self.undetermined
+                else ""
+                if name in self.fitted
+                else "fixed"
+            )
+
+        rows: list[Sequence[object]] = [
+            ("parameter", "value", "Monte Carlo error", "the quotes allow", "")
+        ]
+        for name, value in numbers_of(self.model).items():
+            error = f"{self.stderr[name]:.2g}" if name in self.stderr else ""
+            room = f"± {self.leeway[name]:.2g}" if name in self.leeway else ""
+            rows.append((name, value, error, room, remark(name)))
+        heading = (
+            f"Fit to {len(self.used):,} of {len(self.quotes):,} quotes in {len(self.by_expiry)} "
+            f"expiries: the RMSE is {self.rmse_vol_points:.2f} volatility points"
+        )
+        if self.vix:
+            heading += f", and {self.vix.rmse_vol_points:.1f} for the VIX"
+        notes = [f"Warning: {each}" for each in self.warnings]
+        return Display(
+            heading,
+            rows,
+            [
+                *notes,
+                "summary() adds the errors of each expiry, and the quotes that were left out.",
+            ],
+            len(rows),
+        )
+
+    def summary(self) -> str:
+        """The report, as text. It ends with the warnings."""
+        return "\n".join([self.tables(), *(f"Warning: {each}" for each in self.warnings)])
+
+    def tables(self) -> str:
+        """The report without its warnings."""
+        lines, numbers = [], numbers_of(self.model)
+        width = max(6, *(len(name) + 1 for name in numbers))
+        for name, value in numbers.items():
+            remark = "" if name in self.fitted else "  (fixed)"
+            if name in self.stderr:
+                remark = f"  ± {self.stderr[name]:.4f} (Monte Carlo error)"
+            if name in self.undetermined:
+                remark += f"; not determined: the quotes allow ± {self.leeway[name]:.2g}"
+            lines.append(f"{name:<{width}}{value:8.4f}{remark}")
+        has_spread = (self.used["ask_vol"] > self.used["bid_vol"]).any()
+        inside = f"{self.inside_spread:.1%}" if has_spread else "the quotes have no spread"
+        spot = f"Spot: {self.model.spot:.6g}"
+        if self.forwards.spot_inferred:
+            spot += ", inferred from the forwards. Delta is against it; "
+            spot += f"{setting('spot')} gives the true one"
+        lines += ["", spot]
+        if self.exercise == "american":
+            lines.append("The quotes are American: early exercise was taken out before the fit")
+        error = "Error on fresh paths" if self._simulated else "Error"
+        lines += [
+            f"{error}: {self.rmse_vol_points:.3f} volatility points (RMSE)",
+            f"Inside bid and ask: {inside}",
+            f"Quotes used: {len(self.used):,} of {len(self.quotes):,}",
+        ]
+        counts = self.left_out["reason"].value_counts()
+        lines += [f"  left out, {reason}: {number:,}" for reason, number in counts.items()]
+        lines += ["", *self._expiry_lines()]
+        return "\n".join(lines + (self.vix.summary() if self.vix else []))
+
+    def _expiry_lines(self) -> list[str]:
+        swaps = self.variance_swaps.set_index("maturity")
+        if swaps.empty:
+            remark = "No expiry has enough strikes to imply a variance swap"
+            return [as_text(self.by_expiry), remark]
+        table = self.by_expiry.join(100 * swaps.add_suffix("_swap"), on="maturity")
+        return [
+            as_text(table),
+            "Variance swaps are in volatility points",
+        ]
+
+    def residuals(self) -> pd.DataFrame:
+        """`quotes` with their rows' numbers. Any VIX quotes follow, marked in a column `vix`."""
+        own = self.quotes.reset_index()
+        if self.vix is None:
+            return own
+        both = pd.concat([own, self.vix.quotes.reset_index()], ignore_index=True)
+        return both.assign(vix=both.index >= len(own))
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the model and the report as JSON, which `load_model` reads."""
+        left_out = self.left_out.set_axis(self.left_out.index.to_flat_index().rename("row"))
+        left_out = left_out.reset_index().replace([np.inf, -np.inf], np.nan)
+        report = {
+            "rmse_vol_points": self.rmse_vol_points,
+            "inside_spread": self.inside_spread,
+            "quotes_used": len(self.used),
+            "quotes_left_out": len(left_out),
+            "converged": self.converged,
+            "fitted": self.fitted,
+            "at_bounds": self.at_bounds,
+            "warnings": self.warnings,
+            "exercise": self.exercise,
+            "settings": self.settings,
+            "stderr": self.stderr,
+            "leeway": self.leeway,
+            "undetermined": self.undetermined,
+            "by_expiry": self.by_expiry.to_dict("records"),
+            "left_out": left_out.astype(object).where(left_out.notna(), None).to_dict("records"),
+            "variance_swaps": self.variance_swaps.to_dict("records"),
+            "vix": self.vix and self.vix.report(),
+        }
+        save_model(self.model, path, forwards=self.forwards, report=report, method=self.method)
+
+
+def _rms(values: pd.Series) -> float:
+    return float(np.sqrt(np.mean(values.to_numpy(float) ** 2)))

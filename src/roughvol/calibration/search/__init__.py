@@ -1,0 +1,1 @@
+"""Least squares over any family's numbers and a forward variance curve."""

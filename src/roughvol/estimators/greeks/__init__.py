@@ -1,0 +1,1 @@
+"""The slopes of European prices."""

@@ -1,0 +1,1 @@
+"""The estimators that Matas and Pospíšil compare."""

@@ -1,0 +1,1 @@
+"""From dates and settlement times to maturities in years."""
