@@ -19,7 +19,7 @@ from scipy.integrate import solve_ivp
 import roughvol as rv
 from roughvol.engine.contract import Convergence, Dynamics, Engine
 from roughvol.engine.engines import ENGINES
-from roughvol.engine.fixings import DRIVER, GROWTH, SHOCKS, VARIANCE
+from roughvol.engine.fixings import DRIVER, GROWTH, INTEGRATED_VARIANCE, SHOCKS
 from roughvol.engine.random.streams import normals, padded
 from roughvol.estimators import ESTIMATORS
 from roughvol.estimators.auto.pairs import PlainPairs
@@ -100,8 +100,8 @@ class SteinDynamics(Dynamics):
         """The rows of `fixings.py` at each time of the grid."""
         stdevs, rows = self._stdevs(z)[:-1], np.empty((4, self.steps + 1, z.shape[1]))
         rows[SHOCKS] = from_zero(stdevs * (self.rho * z + np.sqrt(1 - self.rho**2) * other))
-        rows[VARIANCE], rows[DRIVER] = from_zero(stdevs**2), from_zero(z)
-        rows[GROWTH] = np.exp(rows[SHOCKS] - rows[VARIANCE] / 2)
+        rows[INTEGRATED_VARIANCE], rows[DRIVER] = from_zero(stdevs**2), from_zero(z)
+        rows[GROWTH] = np.exp(rows[SHOCKS] - rows[INTEGRATED_VARIANCE] / 2)
         return rows
 
 

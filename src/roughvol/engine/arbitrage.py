@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from roughvol.engine.simd.jit import compiled
 from roughvol.support.validation import Array
 
-_ROUNDING = 1e-11  # A smaller move, as a share of the price, is no repair.
+_ROUNDING = 1e-11  # The relative change in a price below which a repair is only rounding.
 
 
 def remove_arbitrage(strikes: Array, value: Array) -> tuple[Array, NDArray[np.bool_]]:

@@ -24,10 +24,10 @@ from roughvol.engine.simd.vectors import (
 )
 from roughvol.support.validation import Array
 
-# Of min(forward, strike). Below the first share the compiled formula underflows on the way to the
-# root, and above the second the price is its upper bound to rounding.
+# The range of time values that have an implied volatility, over min(forward, strike). Below it the
+# compiled formula underflows, and above it the price is its upper bound to rounding.
 _LEAST_SHARE, _MOST_SHARE = 1e-250, 1 - 4 * np.finfo(float).eps
-_LAST_STEP = 1e-9  # Of the root. Newton's method then leaves about the square of that.
+_LAST_STEP = 1e-9  # The relative step at which Newton's method stops. Its square is left.
 _MOST_ITERATIONS = 100  # A price near its upper bound takes 40.
 
 

@@ -14,7 +14,7 @@ from roughvol.engine.simd.vectors import (
     load,
     splat,
 )
-from roughvol.engine.weighing import LOG_M, VARIANCE, WEIGHTED_M, add_leg
+from roughvol.engine.weighing import BLACK_VARIANCE, LOG_M, WEIGHTED_M, add_leg
 from roughvol.support.validation import Array
 
 # The slopes in a factor on the forward, twice; in a factor on the whole path's volatility; in rho;
@@ -51,7 +51,7 @@ def _fill_slopes(
         for leg in range(2):
             here = leg * tiles + tile
             i, q = load(sums, here), load(sums, 2 * tiles + here)
-            variance = load(weighed, 2 * VARIANCE * tiles + here)
+            variance = load(weighed, 2 * BLACK_VARIANCE * tiles + here)
             stdev, wider = stdev_of(variance), stdev_of(at_least(variance, least * q))
             inverse, inverse_wider = splat(1.0) / stdev, splat(1.0) / wider
             asset = load(weighed, 2 * WEIGHTED_M * tiles + here)

@@ -8,8 +8,9 @@ import numpy as np
 from roughvol.engine.simd.jit import compiled
 from roughvol.support.validation import Array
 
-# Controls coincide or vanish at rho = 0, at eta = 0 and on very few steps. This ridge settles those
-# cases, and is too small to disturb the others.
+# The ridge on the Gram matrix, as a share of its diagonal, and what is added to that diagonal
+# first. They settle controls that coincide or vanish, as at rho = 0, at eta = 0 and on very few
+# steps, and are too small to disturb the others.
 _RIDGE, _LEAST_SQUARES = 1e-13, 1e-10
 
 

@@ -12,11 +12,11 @@ from roughvol.models.curves import Curve, PiecewiseConstant
 from roughvol.support.validation import Array
 
 # S / forward, the martingale part of its logarithm, Σ v Δ, and Σ z.
-GROWTH, SHOCKS, VARIANCE, DRIVER = range(4)
+GROWTH, SHOCKS, INTEGRATED_VARIANCE, DRIVER = range(4)
 # A spot is reported as at least this share of its forward, so that its returns and its logarithm
 # stay finite on a path whose variance has exploded.
 LEAST_GROWTH = 1e-100
-_ON_THE_GRID = 1e-9  # In steps. A time this close to the grid lies on it but for rounding.
+_ON_THE_GRID = 1e-9  # The distance from a grid time, in steps, that is only rounding.
 
 
 class Marks(NamedTuple):

@@ -5,7 +5,7 @@ Every hedge has the mean 0 whatever the constants below are. They only set how m
 
 import numpy as np
 
-from roughvol.engine.fixings import DRIVER, GROWTH, LEAST_GROWTH, SHOCKS, VARIANCE
+from roughvol.engine.fixings import DRIVER, GROWTH, INTEGRATED_VARIANCE, LEAST_GROWTH, SHOCKS
 from roughvol.engine.simd.jit import compiled
 from roughvol.engine.simd.vectors import LANES, at_least, at_most, fma, load, splat, sqrt, store
 from roughvol.support.validation import Array
@@ -25,9 +25,8 @@ _BELL_RADIUS = 2.5
 # These bound the holdings, so that no single path can decide a regression weight.
 _MOST_HELD = 5.0  # In forwards.
 _MOST_PACE = 3.0  # The most by which a busy period may scale up the volatility that lies ahead.
-_LEAST_RECENT = (
-    0.02  # Added to a period's variance, as a share of its mean: the pace stays over 1/3.
-)
+# What is added to a period's variance, as a share of its mean, so that the pace stays over 1/3.
+_LEAST_RECENT = 0.02
 
 
 @compiled
@@ -58,17 +57,17 @@ def fill_hedges(
             size, before = rows * tiles, dates[max(h - 1, 0)] * tiles + tile
             growth, variance = (
                 load(values, GROWTH * size + now),
-                load(values, VARIANCE * size + now),
+                load(values, INTEGRATED_VARIANCE * size + now),
             )
             shock = load(values, SHOCKS * size + then) - load(values, SHOCKS * size + now)
-            surprise = shock * shock - (load(values, VARIANCE * size + then) - variance)
+            surprise = shock * shock - (load(values, INTEGRATED_VARIANCE * size + then) - variance)
             z = load(values, DRIVER * size + then) - load(values, DRIVER * size + now)
             held = at_most(growth, _MOST_HELD)
             live = load(active, h * tiles + tile) if active.size else splat(1.0)
             gain = load(values, GROWTH * size + then) - growth if martingale else held * shock
 
             # The pace scales the volatility ahead, by how busy the last period was.
-            recent = (variance - load(values, VARIANCE * size + before)) * (1 / usual)
+            recent = (variance - load(values, INTEGRATED_VARIANCE * size + before)) * (1 / usual)
             pace = splat(1.0) if h == 0 else at_most(sqrt(sqrt(recent + _LEAST_RECENT)), _MOST_PACE)
             m = load(gap, h * tiles + tile) / (at_least(growth, LEAST_GROWTH) * pace * ahead)
             m = at_most(at_least(m, -_BELL_RADIUS), _BELL_RADIUS)

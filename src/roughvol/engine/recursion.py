@@ -14,7 +14,7 @@ from roughvol.support.validation import Array
 
 # The most that the root mean square error of any Y_i may be, over that of Y_i's convolution.
 TOLERANCE = 1e-10
-FEWEST_LAGS = 64  # A shorter grid takes the same fit.
+FEWEST_LAGS = 64  # The fewest lags that a recursion is fitted to. Shorter grids share a fit.
 
 
 class Recursion(NamedTuple):

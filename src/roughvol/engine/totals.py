@@ -10,10 +10,11 @@ import numpy as np
 from roughvol.engine.black import stdev_of, weighted_black
 from roughvol.engine.simd.jit import compiled, inline
 from roughvol.engine.simd.vectors import LANES, fma, if_less, lane_sum, load, scratch, splat, store
-from roughvol.engine.weighing import LOG_M, VARIANCE, WEIGHT, WEIGHTED_M
+from roughvol.engine.weighing import BLACK_VARIANCE, LOG_M, WEIGHT, WEIGHTED_M
 from roughvol.support.validation import Array
 
-_EXPLODED = 1e4  # log M beyond this comes only from a variance that feeds on itself.
+# The log M beyond which a path has exploded: only a variance that feeds on itself gets there.
+_EXPLODED = 1e4
 
 
 class Totals(NamedTuple):
@@ -103,7 +104,7 @@ def _fill_totals(
             for r in range(1, regressors):
                 store(own, r * count + t, inside * load(controls, (r - 1) * tiles + first + t))
             for leg in range(2):
-                stdev = stdev_of(load(weighed, (2 * VARIANCE + leg) * tiles + first + t))
+                stdev = stdev_of(load(weighed, (2 * BLACK_VARIANCE + leg) * tiles + first + t))
                 store(stdevs, 2 * t + leg, stdev)
                 store(inverses, 2 * t + leg, splat(1.0) / stdev)
 

@@ -18,7 +18,9 @@ SUM_I, SUM_Q, CAPPED_Q, LEAD_STDEV, SUM_V, LAST_V, SUM_Y, SUM_Y_SQUARED, FIRST_G
 # the second the gains c (z - rho s), which have the mean 0 under the share measure.
 
 WIDTH = 1.6  # The standard deviation of the leading direction, which reaches both wings.
-LOG_M, VARIANCE, WEIGHTED_M, WEIGHT = range(4)
+# The rows of a weighed leg: the logarithm of the factor M on its forward, the variance that is left
+# to Black's formula, M times its weight, and that weight.
+LOG_M, BLACK_VARIANCE, WEIGHTED_M, WEIGHT = range(4)
 _OWN_CONTROLS = 5  # Those before the hedges' gains.
 _FURTHER_CONTROLS = 4  # The same, among the further controls.
 
@@ -76,7 +78,7 @@ def fill_weights(
             weight = 2.0 * exp(0.0 - log_plain) / (1.0 + exp(log_odds))
             weighted_m = 2.0 * exp(0.0 - log_share) / (1.0 + exp(0.0 - log_odds))
             store(out, LOG_M * 2 * tiles + here, log_m)
-            store(out, VARIANCE * 2 * tiles + here, variance)
+            store(out, BLACK_VARIANCE * 2 * tiles + here, variance)
             store(out, WEIGHTED_M * 2 * tiles + here, weighted_m)
             store(out, WEIGHT * 2 * tiles + here, weight)
 

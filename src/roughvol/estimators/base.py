@@ -33,7 +33,7 @@ class Problem:
     antithetic: bool
     threads: int
     directions: int = DIMENSIONS  # The most directions of W that Sobol points drive.
-    seeded: bool = True  # Whether its seed must keep its numbers, as on a named grid.
+    on_named_grid: bool = True  # There a seed keeps its numbers from release to release.
     further_controls: bool = False  # Whether `auto` may take them, given enough paths.
 
     @property

@@ -215,7 +215,7 @@ def problem_on_grids(
         return problem
     further = engine_for(grids.model).has_light_tails(grids.maturity)
     directions = problem.directions // (1 + is_light)
-    return replace(problem, directions=directions, seeded=False, further_controls=further)
+    return replace(problem, directions=directions, on_named_grid=False, further_controls=further)
 
 
 def exact_estimate(model: BaseModel, moneyness: Array, maturity: float) -> Estimate | None:

@@ -16,7 +16,7 @@ from roughvol.models.curves import PiecewiseConstant
 from roughvol.support.quadrature import gauss_rule
 from roughvol.support.validation import Array
 
-# dt is singular in z at 0. After so many halvings, what is left of the first panel is negligible.
+# How often the first panel is halved towards 0, where dt is singular in z. The rest is negligible.
 _HALVINGS = 24
 
 

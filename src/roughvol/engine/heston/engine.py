@@ -22,16 +22,19 @@ from roughvol.support.once import once
 from roughvol.support.validation import Array, real
 
 IVI = "ivi"
-_STEPS = 128  # In continuous time. Its bias is then about 0.1% of a volatility, before Richardson.
+# The finer grid's steps in continuous time. Before extrapolation, their bias is about 0.1% of a
+# volatility.
+_STEPS = 128
 _MOST_STEPS = 2048
-# The price on a grid is a martingale while rho times a step's slope is below 1. In continuous time
-# the finer grid keeps it below this, and so the coarser, with up to 4 times the slope, below 1/2.
+# The largest tilt, rho times a step's slope, on the finer grid. The price on a grid is a martingale
+# while the tilt is below 1, and the coarser grid has up to 4 times this tilt.
 _MOST_TILT = 0.125
-# A curve is impossible if the paths have this share more variance: 0.01 points on 20%.
+# The share by which the paths' variance may exceed the curve's before the curve counts as
+# impossible. It is 0.01 points on a volatility of 20%.
 _MOST_SURPLUS = 1e-3
-_PILOT_PATHS = 1024  # They measure that share to a tenth of itself.
-# A volatility's relative bias times the steps is within the first of these, plus |rho| times the
-# second. That is the envelope of `plain.ivi_prices` on random models, with a third to spare.
+_PILOT_PATHS = 1024  # The paths that measure that share, to a tenth of itself.
+# A volatility's relative bias, times the steps, is within _BIAS + |rho| _BIAS_OF_RHO. That is the
+# envelope of `plain.ivi_prices` on random models, with a third to spare.
 _BIAS, _BIAS_OF_RHO = 0.1, 0.25
 # The range over which benchmarks/rough_heston.py checks `grid_error`.
 LEAST_HURST = 0.01

@@ -21,9 +21,10 @@ from roughvol.support.quadrature import gauss_rule
 from roughvol.support.validation import Array
 
 ORDER = 16  # Nodes on a panel. They follow 1 / (x² + 1/4) to 1e-11.
-NEGLIGIBLE = -25.0  # Once psi is below this, what is left of the integral is below 1e-11.
-# Up to so many radians on half a panel, Gauss's rule integrates the wave itself. From there on,
-# the recurrence for Bessel's functions is stable.
+# The log characteristic function below which the integral's tail is under 1e-11.
+NEGLIGIBLE = -25.0
+# The most radians on half a panel for which Gauss's rule integrates the wave itself. For faster
+# waves, the recurrence for Bessel's functions is stable.
 _SLOW_WAVE = 6.0
 
 _NODES, _WEIGHTS = legendre.leggauss(ORDER)

@@ -6,7 +6,7 @@ A path takes its normals from its seeds, and its uniforms from the seeds' comple
 import numpy as np
 
 from roughvol.engine.blocks import BLOCK
-from roughvol.engine.fixings import DRIVER, GROWTH, SHOCKS, VARIANCE, Marks
+from roughvol.engine.fixings import DRIVER, GROWTH, INTEGRATED_VARIANCE, SHOCKS, Marks
 from roughvol.engine.heston.ivi import Ivi
 from roughvol.engine.random.generator import Words, draw, sfc64, start
 from roughvol.engine.simd.elementary import exp
@@ -169,7 +169,7 @@ def fill_marks(
                     shocks = fma(rho, total + whole, apart)
                     store(out, (GROWTH * rows + mark) * tiles + tile, fma(-0.5, variance, shocks))
                     store(out, (SHOCKS * rows + mark) * tiles + tile, shocks)
-                    store(out, (VARIANCE * rows + mark) * tiles + tile, variance)
+                    store(out, (INTEGRATED_VARIANCE * rows + mark) * tiles + tile, variance)
                     store(out, (DRIVER * rows + mark) * tiles + tile, to_driver * (total + whole))
             past, total = remember(ivi, memory, past, whole), total + whole
     for row in range((GROWTH * rows + 1) * tiles, (GROWTH + 1) * rows * tiles):

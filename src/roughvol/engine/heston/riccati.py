@@ -18,7 +18,7 @@ from roughvol.support.validation import Array
 Complex: TypeAlias = NDArray[np.complex128]
 Pair: TypeAlias = tuple[Vector, Vector]
 
-_MOST_ITERATIONS = 30  # Two to four are usual.
+_MOST_ITERATIONS = 30  # The most steps of Newton's method. Two to four are usual.
 
 
 class Equation(NamedTuple):

@@ -38,11 +38,15 @@ class Level(NamedTuple):
 
 ACCURACY = 1e-5  # In implied volatility.
 LEVELS = (Level(6, 4, 1), Level(9, 6, 1), Level(13, 10, 3))
-# The integral ends where its tail is below this, which is near the rounding of its sum.
+# The logarithm of the tail at which the integral ends, near the rounding of its sum.
 _LOG_TAIL = math.log(1e-14)
-_MOST_DOUBLINGS = 32  # There, what is left of 1 / x² is below 1e-10, even if nothing decays.
-_ROUNDING = 2e-14  # Of the sum, for a strike of 1.
-_DENSITY_ERROR = 1e-7  # As a share of its terms. Its tail is longer than that of a price.
+# The most doublings of the integral's range. They leave under 1e-10 of 1 / x², even if nothing
+# decays.
+_MOST_DOUBLINGS = 32
+_ROUNDING = 2e-14  # The rounding error of a price at the money, in forwards.
+# A density's error, as a share of its absolute terms. Its integral has a longer tail than a
+# price's.
+_DENSITY_ERROR = 1e-7
 
 
 @dataclass(frozen=True)

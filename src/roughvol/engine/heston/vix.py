@@ -27,12 +27,13 @@ from roughvol.models.reading import read
 from roughvol.models.rough_heston import RoughHeston, mittag_leffler
 from roughvol.support.validation import Array
 
-_ORDER, _CHECK = 8, 6  # Of the mesh, and of the one that checks it.
-_DOUBLINGS = (12, 18, 26, 36)  # The integral's ends, tried in turn.
-# k is smooth in t, not in t^a. That does not show on a first panel this short, in windows.
+_ORDER, _CHECK = 8, 6  # The orders of the mesh, and of the mesh that checks it.
+_DOUBLINGS = (12, 18, 26, 36)  # The doublings of the integral's range, until its tail is small.
+# The longest first panel, as a share of the VIX's window. k is smooth in t and not in t^a, which
+# does not show on a panel this short.
 _FIRST_PANEL = 1e-4
-_LARGEST_EXPONENT = 600.0  # Beyond it, a call is below e^-300.
-_ROUNDING = 1e-11  # With the polynomials of `fourier`, as a share of the terms.
+_LARGEST_EXPONENT = 600.0  # The cap on a strike's exponent, past which a call is below e^-300.
+_ROUNDING = 1e-11  # The error of `fourier`'s polynomials, as a share of the sum's absolute terms.
 
 
 def calls(

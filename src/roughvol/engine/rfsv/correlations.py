@@ -21,8 +21,8 @@ from roughvol.support.roots import root_or_end
 from roughvol.support.validation import Array
 
 _EARLY_STEPS = 32
-# On so few steps, the whole of E[I Q] makes the smile's thin wing too low, and none of the
-# correction makes it four times as much too high. This share of it leaves about neither.
+# The share of the correction to E[I Q] that is applied. On so few steps, all of it leaves the
+# smile's thin wing too low, and none of it leaves the wing four times as much too high.
 _SHARE = 0.85
 
 

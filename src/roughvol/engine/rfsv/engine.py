@@ -24,32 +24,39 @@ from roughvol.schemes.method import Method, matched_steps
 from roughvol.support.messages import AccuracyWarning, warn
 from roughvol.support.validation import Array
 
-_CONTINUOUS = "matched in continuous time"  # A shorter recursion, where no numbers are promised.
-# The recursion's tolerance, times |H - 1/2|. A least-squares fit errs in a price only to second
-# order, and this moved no volatility by over 0.0003 points. It shrinks as the kernel flattens, so
-# that the slope in H stays right.
+# The matched scheme with a shorter recursion. It serves where a seed's numbers may change.
+_CONTINUOUS = "matched in continuous time"
+# That recursion's relative tolerance, over |H - 1/2|. A least-squares fit errs in a price only to
+# second order, which leaves under 0.0003 volatility points. The tolerance shrinks as the kernel
+# flattens, so that the slope in H stays right.
 _LOOSE_RECURSION = 1e-3
-# The range over which benchmarks/error_bars.py checks `grid_error`.
+
+# The models on which benchmarks/error_bars.py checks `grid_error`. Others get `unchecked-grid`.
 _HURSTS = (0.01, 0.5)
 _MOST_LOG_STDEV = 4.0  # The standard deviation of log v at the maturity.
-# Rough Bergomi is checked further in the usual ranges of training sets: benchmarks/training_set.py.
+_MOST_VARIANCE = 5.0  # The integral of v0 up to the maturity.
+# Rough Bergomi's wider range of those two, for these rhos: benchmarks/training_set.py checks it.
 _USUAL_LOG_STDEV, _USUAL_VARIANCE, _USUAL_RHOS = 5.7, 0.35, (-0.95, 0.0)
-# From that H up, one component of a mixture may go that far.
+# The least H, and the largest `log_stdev`, for the wilder of a mixture's two components.
 _WILD_HURST, _WILD_LOG_STDEV = 0.15, 15.0
-_JOINT_HURST, _JOINT_LOG_STDEV = 0.4, 25.0  # Likewise all components but one, with two decays.
-_MOST_VARIANCE = 5.0  # The integral of v0.
-_MOST_REVERSION = 300.0  # Times the maturity. That kernel is checked although it turns negative.
-_FIRST_STEPS, _MOST_IN_FIRST_STEPS = 4, 0.75  # A coarse step's share of the kernel's integral.
-# In models that need more steps, a coarser second grid left half as much bias again.
+# The same two bounds for all components but the tamest, with the kernel `TwoDecays`.
+_JOINT_HURST, _JOINT_LOG_STDEV = 0.4, 25.0
+_MOST_REVERSION = 300.0  # Reversion times maturity, for the kernel `FractionalOU`.
+# For any other kernel, the first 4 steps may hold up to 75% of its integral.
+_FIRST_STEPS, _MOST_IN_FIRST_STEPS = 4, 0.75
+
+# The most steps that a model may need for `converges_early`. In models that need more, a coarser
+# second grid leaves half as much bias again.
 _MOST_EARLY_STEPS = 128
-# Beyond this, rare paths decide the coefficients of `auto`'s further controls. They then gain
-# nothing on average, and made some mixtures' prices three times as noisy.
+# The largest `log_stdev` for `auto`'s further controls. Beyond it rare paths decide their
+# coefficients, and they can triple the noise in a mixture's prices.
 _MOST_LIGHT_LOG_STDEV = 3.5
-# A mixture's bias falls more slowly than 1 / steps, and took up to twice the correction.
+# The factor on a mixture's `grid_error`. Its bias falls more slowly than 1 / steps, and what
+# extrapolation leaves of it is up to twice the correction.
 _MIXTURE_SAFETY = 2
-# Steps are doubled until the coarse grid, too, sees a fast decay. Past the last number, tuning the
-# scheme would take longer than the paths.
-_MOST_DECAY_A_STEP, _FINEST = 0.4, 1024
+# The largest decay rate times the step's length, so that the coarser grid sees a fast decay too.
+_MOST_DECAY_A_STEP = 0.4
+_FINEST = 1024  # The most steps for that. Tuning more would take longer than the paths.
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from roughvol.engine.blocks import BLOCK
-from roughvol.engine.fixings import DRIVER, GROWTH, SHOCKS, VARIANCE, Marks
+from roughvol.engine.fixings import DRIVER, GROWTH, INTEGRATED_VARIANCE, SHOCKS, Marks
 from roughvol.engine.random.generator import Words, draw, start
 from roughvol.engine.recursion import Recursion
 from roughvol.engine.rfsv.loops import Noise, block_stdevs, convolve_block, fetch
@@ -72,7 +72,7 @@ def fill_marks(
                             out, (GROWTH * rows + mark) * tiles + tile, fma(-0.5, variance, shocks)
                         )
                         store(out, (SHOCKS * rows + mark) * tiles + tile, shocks)
-                        store(out, (VARIANCE * rows + mark) * tiles + tile, variance)
+                        store(out, (INTEGRATED_VARIANCE * rows + mark) * tiles + tile, variance)
                         store(out, (DRIVER * rows + mark) * tiles + tile, driver)
     for row in range((GROWTH * rows + 1) * tiles, (GROWTH + 1) * rows * tiles):
         store(out, row, exp(load(out, row)))

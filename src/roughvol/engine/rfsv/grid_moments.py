@@ -14,7 +14,8 @@ from roughvol.schemes.matched.moments import GridMoments, MatrixMoments
 from roughvol.schemes.matched.weights import weight_rows
 from roughvol.support.validation import Array
 
-_MOST_STEPS = 100_000  # The sums take steps² operations, and a minute here.
+# The most steps to tune. The sums take steps² operations, which is a minute at this size.
+_MOST_STEPS = 100_000
 
 
 def grid_moments(hurst: float, steps: int, kernel: Kernel) -> GridMoments:

@@ -31,8 +31,8 @@ def tuning(model: Model, maturity: float, steps: int) -> Match:
     halfway = np.exp(model.mixture.log_shares(np.array(maturity / 2)))
     weights = tuple(halfway[[each.correlated for each in model.components]].tolist())
     # Near rho = ±1, the component that needs the largest factor on rho would take it from all the
-    # others, so each factor is clipped. Mixtures of two components skip this clipping. Earlier
-    # releases did, and seeded results must not change.
+    # others, so each factor is clipped. Mixtures of two components are not, since clipping would
+    # change their seeded numbers on a named grid.
     most = 1 / abs(model.rho) if len(model.components) > 2 and model.rho else np.inf
     return match_mixture(model.hurst, log_stdevs, weights, steps, kernel, most)
 

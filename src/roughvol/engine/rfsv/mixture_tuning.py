@@ -19,8 +19,11 @@ from roughvol.engine.rfsv.tuning import LEAST_LOG_STDEV, UNTUNED, Match, last_de
 from roughvol.models.kernels import Kernel
 from roughvol.schemes.matched.moments import model_moments
 
-TAME = 3.0  # Past this `log_stdev`, the moments come from paths too rare to matter to a price.
-_LEAST_RHO_FACTOR = 1e-3  # Keeps a wild component's share of z from underflowing.
+# The largest `log_stdev` at which a mixture is tuned. Past it, the moments come from paths too rare
+# to matter to a price.
+TAME = 3.0
+# The floor on the factor on rho, which keeps a wild component's share of z from underflowing.
+_LEAST_RHO_FACTOR = 1e-3
 
 
 @lru_cache(4096)

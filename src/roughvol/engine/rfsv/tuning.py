@@ -11,10 +11,12 @@ from roughvol.models.kernels import POWER, Kernel
 from roughvol.schemes.matched.moments import model_moments
 from roughvol.support.roots import root_or_end
 
-# A whole step ahead is the most that has a meaning. Half a step back leaves the first weight
-# positive, and is needed only where the kernel is smooth and the grid very coarse.
+# The range of the shift, in steps. A whole step ahead is the most that has a meaning. Half a step
+# back leaves the first weight positive, and is needed only for a smooth kernel on a very coarse
+# grid.
 _SHIFTS = (-0.5, 1.0)
-# Below the first the moments are proportional to their limit. Above the last they overflow.
+# The range of `log_stdev` for tuning. Below it the moments are proportional to their limit, and
+# above it they overflow.
 LEAST_LOG_STDEV, MOST_LOG_STDEV = 1e-4, 10.0
 
 

@@ -14,10 +14,11 @@ from roughvol.engine.simd.vectors import Vector, at_least, at_most, fma, splat, 
 from roughvol.models.rfsv import Model
 from roughvol.support.validation import Array
 
-# A cap on log(sqrt(v Δ)) that keeps Q finite. Long before it, S_T is 0 to the last bit.
-MAX_LOG_STDEV = 100.0
-_MIN_LOG_STDEV = -700.0  # Its square is 0 already.
-MIN_LOG_COMPONENT = -150.0  # So that a product of two components stays a normal float.
+# A cap on log s = log sqrt(v Δ) that keeps Q finite. Long before it, S_T is 0 to the last bit.
+MAX_LOG_S = 100.0
+_MIN_LOG_S = -700.0  # The floor on log s, at which s is still a normal float and s² is 0.
+# The floor on a component's log s, so that a product of two components stays a normal float.
+MIN_LOG_COMPONENT = -150.0
 _LOG2_E = 1 / math.log(2)
 SLOPE, SHARE, PLACE = range(3)
 
@@ -100,12 +101,12 @@ class Volatility(NamedTuple):
     def at(self, steps: int | slice, y: Array) -> tuple[Array, Array]:
         """s and v Δ in plain NumPy. The last axis of `y` runs over `steps`."""
         if not self.mixed:
-            stdev = np.exp(np.minimum(self.levels[steps] + self.slope * y, MAX_LOG_STDEV))
+            stdev = np.exp(np.minimum(self.levels[steps] + self.slope * y, MAX_LOG_S))
             return stdev, stdev**2
         mixture = self.mixture
         components = np.array(
             [
-                np.exp(2 * np.clip(levels[steps] + slope * y, MIN_LOG_COMPONENT, MAX_LOG_STDEV))
+                np.exp(2 * np.clip(levels[steps] + slope * y, MIN_LOG_COMPONENT, MAX_LOG_S))
                 for levels, slope in zip(mixture.levels, mixture.slopes, strict=True)
             ]
         )
@@ -117,10 +118,10 @@ class Volatility(NamedTuple):
 def variance_of_places(components: Sequence[Array], places: Array) -> Array:
     """The components' sum times the variance of their places. For two, that is ab / (a + b)."""
     total = np.sum(components, axis=0)
-    log_stdev = np.zeros_like(total)
+    weighted = np.zeros_like(total)
     for a, b in combinations(range(len(components)), 2):
-        log_stdev += (places[a] - places[b]) ** 2 * components[a] * (components[b] / total)
-    return log_stdev
+        weighted += (places[a] - places[b]) ** 2 * components[a] * (components[b] / total)
+    return weighted
 
 
 def slopes(model: Model, step: float) -> Array:
@@ -138,12 +139,12 @@ def _clipped_exp(level: float, slope: float, y: Vector, low: float, high: float)
 @inline
 def step_stdev(level: float, slope: float, y: Vector) -> Vector:
     """s for one lognormal."""
-    return _clipped_exp(level, slope, y, _MIN_LOG_STDEV, MAX_LOG_STDEV)
+    return _clipped_exp(level, slope, y, _MIN_LOG_S, MAX_LOG_S)
 
 
 @inline
 def _component(level: float, slope: float, y: Vector) -> Vector:
-    return _clipped_exp(2 * level, 2 * slope, y, 2 * MIN_LOG_COMPONENT, 2 * MAX_LOG_STDEV)
+    return _clipped_exp(2 * level, 2 * slope, y, 2 * MIN_LOG_COMPONENT, 2 * MAX_LOG_S)
 
 
 @inline

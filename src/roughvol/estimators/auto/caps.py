@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
-from roughvol.engine.rfsv.variance import MAX_LOG_STDEV, Volatility, variance_of_places
+from roughvol.engine.rfsv.variance import MAX_LOG_S, Volatility, variance_of_places
 from roughvol.support.quadrature import gauss_rule
 from roughvol.support.validation import Array
 
@@ -16,7 +16,7 @@ def capped(volatility: Volatility, deviation: Array) -> tuple[Array, float]:
     if volatility.mixed:
         return _capped_mixture(volatility, deviation)
     levels = volatility.levels
-    log_caps = np.minimum(levels + CAP, MAX_LOG_STDEV)
+    log_caps = np.minimum(levels + CAP, MAX_LOG_S)
     log_stdev = np.maximum(volatility.slope * deviation, 1e-100)
     reach = (log_caps - levels) / log_stdev
     above = np.exp(2 * log_caps) * ndtr(-reach)
@@ -29,7 +29,7 @@ def _capped_mixture(volatility: Volatility, deviation: Array) -> tuple[Array, fl
     driven = mixture.shares > 0
     levels = mixture.levels[driven]
     log_stdevs = np.maximum(np.outer(mixture.slopes[driven], deviation), 1e-100)
-    limit = np.minimum(levels.max(axis=0) + CAP, MAX_LOG_STDEV)
+    limit = np.minimum(levels.max(axis=0) + CAP, MAX_LOG_S)
     reach = np.clip(np.min((limit - levels) / log_stdevs, axis=0), -_FAR, _FAR)
     caps = volatility.at(slice(None), reach * deviation)[0]
     total = mixture.shares[driven] @ _below(levels, log_stdevs, reach) + caps**2 * ndtr(-reach)

@@ -68,7 +68,7 @@ def auto_with(
     `meanwhile` is other work, which one of the threads does between its tasks.
     """
     pairs = max(2, (problem.paths + 1) // 2)
-    scramblings = _scramblings(pairs, problem.seeded)
+    scramblings = _scramblings(pairs, problem.on_named_grid)
     if halved and pairs >= 32 * scramblings:
         pairs //= 2
         problem = replace(problem, paths=2 * pairs)
@@ -93,7 +93,7 @@ def auto_with(
         control_weights = None
         if pairs >= MIN_PAIRS_FOR_CONTROLS:
             control_weights = regression.control_weights(
-                gram, 0.0 if problem.seeded else _SHRINKAGE
+                gram, 0.0 if problem.on_named_grid else _SHRINKAGE
             )
 
     sizes, flat = edges[1:] - edges[:-1], cross.reshape(*cross.shape[:2], -1)
@@ -101,7 +101,7 @@ def auto_with(
     value, repaired = remove_arbitrage(problem.strikes, sample[0, 0])
     deviations = sample[1:, 0]
 
-    fewest = MIN_EFFECTIVE_PAIRS if problem.seeded else _MIN_IN_CONTINUOUS_TIME
+    fewest = MIN_EFFECTIVE_PAIRS if problem.on_named_grid else _MIN_IN_CONTINUOUS_TIME
     carried = cross[:, 0, 0].sum(axis=0) ** 2 > fewest * squares.sum(axis=0)
     loses_mass = problem.may_lose_mass & bool(problem.dynamics.loses_mass and lost.any())
     caveats = {
@@ -121,9 +121,9 @@ def auto_with(
     return estimate, sample[:, 1:]
 
 
-def _scramblings(pairs: int, seeded: bool) -> int:
+def _scramblings(pairs: int, on_named_grid: bool) -> int:
     usual = regression.group_count(pairs, MAX_POINTS)
-    for size in () if seeded else _FULL_SCRAMBLINGS:
+    for size in () if on_named_grid else _FULL_SCRAMBLINGS:
         if pairs // size >= _FEWEST_SCRAMBLINGS:
             return min(usual, pairs // size)
     return usual
