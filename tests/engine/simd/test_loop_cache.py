@@ -51,6 +51,24 @@ def test_a_damaged_file_is_compiled_again_once(cache, files, damage):
     assert not compiles()
 
 
+def test_one_signatures_code_is_never_loaded_for_another(tmp_path, monkeypatch):
+    """Two processes that compile a signature each can give their files the same number."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+
+    def in_a_new_process(x):
+        @compiled
+        def doubled(x):
+            return 2 * x
+
+        return doubled(x), bool(doubled.stats.cache_hits)
+
+    assert [in_a_new_process(x) for x in (1, 1.25)] == [(2, False), (2.5, False)]
+    of_integers, of_floats = sorted(tmp_path.rglob("*.nbc"))
+    shutil.copy(of_integers, of_floats)
+    assert in_a_new_process(1.25) == (2.5, False)
+    assert in_a_new_process(1.25) == (2.5, True)
+
+
 @pytest.mark.parametrize("spoil", [Path.unlink, lambda file: file.write_bytes(b"")])
 def test_a_cache_that_cannot_be_mended_is_passed_over(cache, monkeypatch, spoil):
     def full_disk(*_):
@@ -75,9 +93,7 @@ rv.price(rv.Model(0.04, 1.9, -0.9, 0.07), 1.0, 0.5, steps=8, paths=100, estimato
     assert "ValueError: cannot simulate while NUMBA_DISABLE_JIT is set" in done.stderr
 
 
-@pytest.mark.parametrize(
-    "gone", ["caching.FunctionCache", "caching.CompileResultCacheImpl", "serialize.dumps"]
-)
+@pytest.mark.parametrize("gone", ["caching.FunctionCache", "serialize.dumps"])
 def test_loops_are_still_cached_if_a_private_name_of_numba_goes(gone, tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
     numba.njit(lambda: 0)()  # Numba first loads its own modules, which use these names.

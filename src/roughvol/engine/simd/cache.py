@@ -2,31 +2,47 @@
 
 import hashlib
 import pickle
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from numba.core.caching import CompileResultCacheImpl, FunctionCache
+import numba
+from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
 
-class _Checksummed(CompileResultCacheImpl):
-    """Machine code with its hash. Numba would run damaged code, and crash or give wrong numbers."""
+class _ChecksummedFiles:
+    """Machine code and its key under one hash. Numba runs whatever is in the file that it names.
 
-    def reduce(self, result: Any) -> tuple[bytes, bytes]:
-        code = dumps(super().reduce(result))
-        return code, hashlib.sha256(code).digest()
+    That may be damaged code, or another signature's, since two processes can choose the same name.
+    Either would crash or give wrong numbers.
+    """
 
-    def rebuild(self, context: Any, stored: tuple[bytes, bytes]) -> Any:
-        code, checksum = stored
-        if hashlib.sha256(code).digest() != checksum:
+    def __init__(self, files: Any) -> None:
+        self._files, self.flush = files, files.flush
+
+    def save(self, key: Any, code: Any) -> None:
+        entry = dumps(((numba.__version__, key), code))
+        self._files.save(key, (entry, hashlib.sha256(entry).digest()))
+
+    def load(self, key: Any) -> Any:
+        if (stored := self._files.load(key)) is None:
+            return None
+        entry, checksum = stored
+        if hashlib.sha256(entry).digest() != checksum:
             raise ValueError("the cached loop is damaged")
-        return super().rebuild(context, pickle.loads(code))
+        compiled_for, code = pickle.loads(entry)
+        if compiled_for != (numba.__version__, key):
+            raise ValueError("the cached loop is for another signature, processor or Numba")
+        return code
 
 
 class Cache(FunctionCache):
     """A cache that only ever saves time: what cannot be read or written is compiled again."""
 
-    _impl_class = _Checksummed
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file: Any = _ChecksummedFiles(self._cache_file)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

@@ -142,12 +142,19 @@ def _reinterpret(typing: Any, x: Any) -> Any:
     return other(x), lambda context, builder, _, values: builder.bitcast(values[0], other.llvm)
 
 
+def _element(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+    """The address at a flat index. An opaque pointer does not know its elements' type."""
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.gep(data, [index], source_etype=context.get_data_type(kind.dtype))
+
+
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     kind = signature.args[0]
-    data = context.make_array(kind)(context, builder, values[0]).data
     row = context.cast(builder, values[1], signature.args[1], types.intp)
-    start = builder.gep(data, [builder.mul(row, row.type(LANES))])
-    return builder.bitcast(start, _BY_SCALAR[kind.dtype].llvm.as_pointer())
+    start = _element(context, builder, kind, values[0], builder.mul(row, row.type(LANES)))
+    if hasattr(start.type, "pointee"):  # While Numba's pointers are typed, the types must match.
+        return builder.bitcast(start, ir.PointerType(_BY_SCALAR[kind.dtype].llvm))
+    return start
 
 
 @intrinsic
@@ -171,11 +178,10 @@ def _store(typing: Any, array: Any, row: Any, x: Any) -> Any:
 @intrinsic
 def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        data = context.make_array(array)(context, builder, values[0]).data
-        address = builder.bitcast(builder.gep(data, [values[1]]), cgutils.voidptr_t)
+        address = builder.bitcast(_element(context, builder, array, *values), cgutils.voidptr_t)
         options = [cgutils.int32_t(n) for n in (0, 2, 1)]  # As for a read, into L2, as data.
         kind = ir.FunctionType(ir.VoidType(), [address.type, *(n.type for n in options)])
-        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         builder.call(function, [address, *options])
 
     return types.void(array, types.intp), lower
