@@ -75,6 +75,57 @@ class BaseModel(ABC):
     def step_variances(self, grid: Array) -> Array:
         """The mean of E[v_t] over each step of `grid`, which starts at 0."""
 
+    def component_variances(self, grid: Array) -> Array:
+        """`step_variances` with a row for each part of the variance that needs its own curve."""
+        return self.step_variances(grid)[None]
+
+    def with_forward_variance(self, ends: Array, levels: Array) -> Self:
+        """With these `component_variances`, flat on each cell up to one of the `ends`."""
+        return self.with_curve(curves.PiecewiseConstant(ends, levels[0]))
+
+    def at(self, when: float, spot: float | None = None) -> Self:
+        """The model `when` years from now, if the forward variance stays where it is today.
+
+        Its time 0 is that date. The forward variance, a mixture's shares and the market's forwards
+        and discounts are rolled. The spot is held unless `spot` is given.
+
+        Examples
+        --------
+        >>> import roughvol as rv
+        >>> curve = rv.PiecewiseConstant(times=[0.25, 1.0], values=[0.04, 0.09])
+        >>> rv.Model(v0=curve, eta=1.9, rho=-0.9, hurst=0.07).at(0.125).v0
+        PiecewiseConstant(times=(0.125, 0.875), values=(0.04, 0.09))
+        """
+        later, time = self, real("when", when, 0, ends="[)")
+        if time > 0:
+            self.require_restart()
+            later = self.with_rolled_variance(time)
+            if self.forwards is not None:
+                later = later.changed(forwards=self.forwards.rolled(self, time))
+        return later if spot is None else later.changed(spot=spot)
+
+    def require_restart(self) -> None:  # noqa: B027
+        """Refuse a model that, at a later time, is not the same model with a new curve."""
+
+    def with_rolled_variance(self, time: float, horizon: float | None = None) -> Self:
+        """The part of `at` that concerns the variance. It need hold only up to a `horizon`."""
+        if self.v0_is_forward_variance:
+            return self._with_rolled_shares(time, horizon).changed(v0=curves.rolled(self.v0, time))
+        # The parameters slope the forward variance, so the new v0 has to make up for their restart.
+        edges = curves.rolling_cells(self.v0, time, horizon)
+        unit = self._with_rolled_shares(time, horizon).with_curve(1.0)
+        with np.errstate(over="ignore", invalid="ignore"):
+            levels = self.step_variances(np.append(0, edges + time))[1:]
+            require_finite(levels[:1], self, time)
+            levels /= unit.step_variances(edges)
+        kept = np.isfinite(levels)  # The mean variance may overflow in the distant future.
+        levels = np.maximum(levels[kept], 1e-300)
+        return unit.with_curve(curves.PiecewiseConstant(edges[1:][kept], levels))
+
+    def _with_rolled_shares(self, time: float, horizon: float | None) -> Self:
+        """With each component's share of the forward variance rolled by `time`."""
+        return self
+
     def forward(self, maturity: float) -> float:
         """The forward price E[S_T]."""
         if self.forwards is not None and maturity > 0:

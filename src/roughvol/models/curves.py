@@ -12,6 +12,14 @@ from numpy.typing import ArrayLike
 from roughvol.support.quadrature import gauss_rule
 from roughvol.support.validation import Array, positive_vector
 
+FAR = 25.0  # In years: how far ahead a rolled curve follows the one that it was rolled from.
+# A smooth curve is rolled as a step function. Up to a given horizon it has this many pieces.
+_PIECES = 512
+# Without a horizon, the first piece lasts this many years (30 seconds), and each later one ends at
+# this multiple of its start. Prices then move by about 0.001 volatility points.
+_FIRST_PIECE, _GROWTH = 1e-6, 1.03
+_SLIVER = 1e-9 / 365  # In years. A shorter piece is only rounding.
+
 
 @dataclass(frozen=True, init=False)
 class PiecewiseConstant:
@@ -133,9 +141,21 @@ def rolled(curve: Curve, time: float) -> Curve:
     """The curve as it stands once `time` has passed."""
     if isinstance(curve, PiecewiseConstant):
         ends = np.array(curve.times[:-1]) - time
-        left = ends > 0
+        left = ends > _SLIVER
         last = max(curve.times[-1] - time, ends.max(initial=0) + time)
         return PiecewiseConstant(
             [*ends[left], last], [*np.array(curve.values[:-1])[left], curve.values[-1]]
         )
     return (lambda t: evaluate(curve, np.add(t, time))) if callable(curve) else curve
+
+
+def rolling_cells(curve: Curve, time: float, horizon: float | None) -> Array:
+    """Edges from 0 for a rolled curve that is steepest at first, with the knots of `curve`."""
+    if horizon is None:
+        pieces = round(np.log(FAR / _FIRST_PIECE) / np.log(_GROWTH))
+        edges = np.append(0, np.geomspace(_FIRST_PIECE, FAR, pieces))
+    else:
+        edges = horizon * np.linspace(0, 1, _PIECES + 1) ** 2
+    knots = np.array(getattr(curve, "times", ())) - time
+    edges = np.union1d(edges, knots[(knots > 0) & (knots < edges[-1])])
+    return edges[np.append(True, np.diff(edges) > _SLIVER)]

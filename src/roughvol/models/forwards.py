@@ -9,8 +9,9 @@ from typing import Any, Protocol, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from roughvol.models.curves import FAR
 from roughvol.support.messages import setting, warn
-from roughvol.support.validation import flag, positive_vector, real
+from roughvol.support.validation import Array, flag, positive_vector, real
 
 
 class _HasRates(Protocol):
@@ -101,6 +102,23 @@ class ForwardCurve:
         return model.without_forwards().changed(
             rate=float(rate), dividend=float(rate - growth / time)
         )
+
+    def rolled(self, model: _HasRates, time: float) -> ForwardCurve:
+        """The curve once `time` has passed with `model`'s spot held: the same forward rates.
+
+        One distant maturity is added, so that the rates past the last quoted one stay the same too.
+        """
+        known = np.array((0.0, *self.maturities))
+        times = np.append(known[known > time * (1 + 1e-12)], max(known[-1], time) + FAR)
+
+        def since(values: tuple[float, ...]) -> Array:
+            logs, at = np.log(np.divide(values, values[0])), np.append(time, times)
+            logs = np.interp(at, known, logs) * np.maximum(at / known[-1], 1)
+            return np.exp(logs[1:] - logs[0])
+
+        forwards = model.spot * since((model.spot, *self.at_spot(model.spot).forwards))
+        discounts = since((1.0, *self.discounts))
+        return ForwardCurve(times - time, forwards, discounts, model.spot, self.spot_inferred)
 
     def approximate(self, model: AnyModel) -> AnyModel:
         """`model`, with the spot, rate and dividend that come closest to this curve."""

@@ -2,7 +2,8 @@
 
     v_t = v0(t) Σ_a share_a(t) exp(eta_a Y_t - alpha eta_a² Var Y_t / 2)
 
-Each share is in proportion to weight_a (1 + t / TREND_TIME)^trend_a, and together they are 1.
+Each share is in proportion to weight_a (1 + t / TREND_TIME)^trend_a, times its share curve if the
+model has those, and together they are 1.
 """
 
 import math
@@ -22,6 +23,7 @@ _MOST_TREND = 10.0  # No share then underflows within a century.
 _ROUNDING = 1e-12  # Weights that add up to 1 within this leave nothing to the last component.
 
 Numbers: TypeAlias = float | tuple[float, ...]
+ShareCurves: TypeAlias = tuple[curves.PiecewiseConstant, ...] | None
 
 
 def as_tuple(numbers: Numbers) -> tuple[float, ...]:
@@ -48,6 +50,22 @@ def checked_fields(eta2: Any, weight: Any, trend: Any) -> dict[str, Numbers]:
         raise ValueError("weight must be above 0 for a component whose eta is not negative")
     fields = {"eta2": etas, "weight": weights, "trend": trends if any(trends) else (0.0,)}
     return {name: each if len(each) > 1 else each[0] for name, each in fields.items()}
+
+
+def checked_share_curves(given: Any, components: int) -> ShareCurves:
+    """That field of a `Model`, as a tuple."""
+    if given is None:
+        return None
+    if not (
+        isinstance(given, list | tuple)
+        and len(given) == components
+        and all(isinstance(each, curves.PiecewiseConstant) for each in given)
+    ):
+        raise ValueError(
+            f"share_curves must be None, or {components} PiecewiseConstant curves: one for eta and "
+            "one for each eta2"
+        )
+    return tuple(given)
 
 
 def all_weights(weight: Numbers) -> tuple[float, ...]:
@@ -97,6 +115,7 @@ class Mixture:
     v0: curves.Curve
     alpha: float
     y_variance: Callable[[Array], Array]  # From t to Var Y_t.
+    share_curves: ShareCurves = None
 
     @property
     def etas(self) -> Array:
@@ -105,10 +124,12 @@ class Mixture:
     def log_shares(self, t: Array) -> Array:
         """The logarithm of each share at the times `t`."""
         logs = self._by_row([math.log(each.weight) for each in self.components], t)
-        if not self._has_trend:
+        if not self.has_moving_shares:
             return logs + np.zeros(np.shape(t))
         trends = self._by_row([each.trend for each in self.components], t)
         logs = logs + trends * np.log1p(t / TREND_TIME)
+        if self.share_curves:
+            logs = logs + np.log([curve(t) for curve in self.share_curves])
         return logs - np.log(np.exp(logs).sum(axis=0))
 
     def means(self, t: Array) -> Array:
@@ -127,7 +148,7 @@ class Mixture:
         """The logarithm of the mean of each component's expectation, over each step of `grid`."""
         least = np.finfo(float).tiny
         has_exact_means = not callable(self.v0) or isinstance(self.v0, curves.PiecewiseConstant)
-        if has_exact_means and self.alpha == 1 and not self._has_trend:
+        if has_exact_means and self.alpha == 1 and not self.has_moving_shares:
             if not callable(self.v0):
                 flat = [math.log(self.v0) + math.log(each.weight) for each in self.components]
                 return np.array(flat)[:, None] + np.zeros(len(grid) - 1)
@@ -159,8 +180,8 @@ class Mixture:
         return np.exp(q * log_sum - x**2 / 2).sum(axis=-1) * step / np.sqrt(2 * np.pi)
 
     @property
-    def _has_trend(self) -> bool:
-        return any(component.trend for component in self.components)
+    def has_moving_shares(self) -> bool:
+        return bool(self.share_curves) or any(component.trend for component in self.components)
 
     @staticmethod
     def _by_row(values: ArrayLike, t: Array) -> Array:

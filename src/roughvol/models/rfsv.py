@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from itertools import compress
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +14,17 @@ from roughvol.models import base, curves
 from roughvol.models.base import BaseModel, LastMarket
 from roughvol.models.forwards import ForwardCurve
 from roughvol.models.kernels import Kernel, KernelLike, as_kernel
-from roughvol.models.mixture import Component, Mixture, Numbers, checked_fields, components_of
+from roughvol.models.kernels.base import LagKernel
+from roughvol.models.mixture import (
+    Component,
+    Mixture,
+    Numbers,
+    ShareCurves,
+    all_weights,
+    checked_fields,
+    checked_share_curves,
+    components_of,
+)
 from roughvol.support.validation import Array, real
 
 
@@ -36,6 +48,8 @@ class Model(BaseModel):
     sequences: `weight` has the shares of `eta` and of each `eta2` but the last, which has the rest.
     A component of negative eta rises as Y falls, and is not correlated with the price. `trend` has
     a power for each `weight`: a share grows as (1 + 100 t)^trend, and all are scaled back to 1.
+    `share_curves`, one `PiecewiseConstant` for eta and each `eta2`, multiply the shares before that
+    scaling. `at` and `ModelPaths.model_at` set them, since each component moves on its own.
 
     A fitted model carries the market's `forwards`, which every product then uses in place of the
     rate and the dividend. In a copy, a new spot scales them, and a new rate or dividend ends them.
@@ -60,15 +74,18 @@ class Model(BaseModel):
     trend: Numbers = 0.0
     forwards: ForwardCurve | None = field(default=None, compare=False, repr=False)
     _last_market: LastMarket = field(default=None, compare=False, repr=False, kw_only=True)
+    share_curves: ShareCurves = field(default=None, repr=False, kw_only=True)
 
     vol_of_vol = "eta"
 
     def __post_init__(self) -> None:
         as_kernel(self.kernel)
+        mixed = checked_fields(self.eta2, self.weight, self.trend)
         self._settle(
             eta=real("eta", self.eta, 0, ends="[)"),
             alpha=real("alpha", self.alpha, 0, 1, "[]"),
-            **checked_fields(self.eta2, self.weight, self.trend),
+            share_curves=checked_share_curves(self.share_curves, len(all_weights(mixed["weight"]))),
+            **mixed,
         )
 
     @property
@@ -87,7 +104,44 @@ class Model(BaseModel):
         return self.variance_moment(t)
 
     def step_variances(self, grid: Array) -> Array:
-        return np.exp(self.mixture.log_step_means(grid)).sum(axis=0)
+        return self.component_variances(grid).sum(axis=0)
+
+    def component_variances(self, grid: Array) -> Array:
+        return np.exp(self.mixture.log_step_means(grid))
+
+    def with_forward_variance(self, ends: Array, levels: Array) -> Self:
+        curve = curves.PiecewiseConstant(ends, levels.sum(axis=0))
+        model = self.changed(v0=curve, alpha=1.0, trend=0.0, share_curves=None)
+        weights = np.array([[each.weight] for each in self.components])
+        return model._with_share_curves(ends, np.log(levels / weights))
+
+    def require_restart(self) -> None:
+        if not isinstance(self.volterra_kernel, LagKernel):
+            raise ValueError(
+                f"the kernel {self.volterra_kernel.name!r} cannot start again at a later time: it "
+                "depends on the time since 0 and not only on the lag, so the model at that time is "
+                "not this model with a new curve. Use another kernel"
+            )
+
+    def _with_rolled_shares(self, time: float, horizon: float | None) -> Self:
+        if len(self.components) == 1 or (self.alpha == 1 and not self.trend):
+            rolled = self.share_curves and [curves.rolled(each, time) for each in self.share_curves]
+            return self.changed(share_curves=rolled) if rolled else self
+        edges = curves.rolling_cells(
+            self.share_curves[0] if self.share_curves else 1.0, time, horizon
+        )
+        wanted = self.changed(v0=1.0).mixture.log_step_means(np.append(0, edges + time))[:, 1:]
+        restarted = self.changed(v0=1.0, share_curves=None).mixture.log_step_means(edges)
+        return self._with_share_curves(edges[1:], wanted - restarted)
+
+    def _with_share_curves(self, ends: Array, logs: Array) -> Self:
+        """`logs` has a row for each of the `components`, which leave out those without weight."""
+        if len(logs) == 1:
+            return self
+        factors = np.ones((len(all_weights(self.weight)), len(ends)))
+        factors[np.array(all_weights(self.weight)) > 0] = np.exp(logs - logs.max(axis=0))
+        found = [curves.PiecewiseConstant(ends, row) for row in np.maximum(factors, 1e-150)]
+        return self.changed(share_curves=found)
 
     @property
     def volterra_kernel(self) -> Kernel:
@@ -100,7 +154,10 @@ class Model(BaseModel):
 
     @property
     def mixture(self) -> Mixture:
-        return Mixture(self.components, self.v0, self.alpha, self.y_variance)
+        weighted = self.share_curves and tuple(
+            compress(self.share_curves, all_weights(self.weight))
+        )
+        return Mixture(self.components, self.v0, self.alpha, self.y_variance, weighted)
 
     @property
     def largest_eta(self) -> float:

@@ -13,15 +13,11 @@ from roughvol.estimators.auto.estimator import auto
 from roughvol.estimators.greeks.slopes import Run
 from roughvol.estimators.grids.choice import Grids
 from roughvol.estimators.grids.continuous import Exposure, Limit, limit
-from roughvol.models import curves
 from roughvol.support.validation import Array
 
 DAY = 1 / 365
 _SLIVER = 1e-9  # Of a day. An option with no more left expires tomorrow, but for rounding.
-_PIECES, _ERROR_OF_PIECES = (
-    512,
-    1e-5,
-)  # Of a curve that is rolled; and their error, as a share of a price.
+_ERROR_OF_PIECES = 1e-5  # From rolling a smooth curve as a step function, as a share of a price.
 
 
 @dataclass(frozen=True)
@@ -62,15 +58,5 @@ def _a_day_later(grids: Grids) -> Grids | None:
     """None if the option has expired by then."""
     if grids.maturity <= DAY * (1 + _SLIVER):
         return None
-    model, left = grids.model, grids.maturity - DAY
-    if model.v0_is_forward_variance:
-        return replace(grids, model=model.changed(v0=curves.rolled(model.v0, DAY)), maturity=left)
-    # The parameters slope the forward variance, so tomorrow's v0 has to make up for their restart.
-    edges = left * np.linspace(0, 1, _PIECES + 1) ** 2  # It is steepest at first.
-    knots = np.array(getattr(model.v0, "times", ())) - DAY
-    edges = np.union1d(edges, knots[(knots > 0) & (knots < left)])
-    edges = edges[np.append(True, np.diff(edges) > _SLIVER * DAY)]
-    wanted = model.step_variances(np.append(0, edges + DAY))[1:]
-    levels = wanted / model.with_curve(1.0).step_variances(edges)
-    rolled = model.with_curve(curves.PiecewiseConstant(edges[1:], np.maximum(levels, 1e-300)))
-    return replace(grids, model=rolled, maturity=left)
+    left = grids.maturity - DAY
+    return replace(grids, model=grids.model.with_rolled_variance(DAY, left), maturity=left)
