@@ -5,16 +5,19 @@
 # make docs          the manual as a site, into build/docs
 # make wheel-test    a wheel and a git URL, each installed into an empty environment
 # make lowest-test   the package's tests on the lowest versions that it allows
+# make conda-test    the smoke run in environment.yml's environment, built by micromamba or conda
 # make bench         the benchmarks; BENCH="--against OTHER/src --chain FILE" compares releases
 
 PYTHON ?= python3
 CORES ?= all
+# Not named CONDA, which GitHub's runners set to a folder.
+CONDA_TOOL ?= $(shell command -v micromamba || command -v conda)
 
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-SNAKEMAKE := PYTHONPATH="$(CURDIR)/tools$${PYTHONPATH:+:$$PYTHONPATH}" \
+SNAKEMAKE = PYTHONPATH="$(CURDIR)/tools$${PYTHONPATH:+:$$PYTHONPATH}" \
 	$(BIN)/snakemake --cores $(CORES) --logger brief --show-failed-logs
 PYTEST_OPTIONS := --numprocesses auto --maxprocesses 4 --dist worksteal
 # Takes the run's config file.
@@ -22,7 +25,7 @@ SAY_REPORT := $(BIN)/python -c 'import pathlib, sys, yaml; \
 	outdir = yaml.safe_load(pathlib.Path(sys.argv[1]).read_bytes())["outdir"]; \
 	print("The report is in", pathlib.Path(outdir, "paper/report.pdf"))'
 
-.PHONY: all install untimed smoke test lint pytest docs docs-check wheel-test lowest-test bench
+.PHONY: all install untimed smoke test lint pytest docs docs-check wheel-test lowest-test conda-test bench
 .NOTPARALLEL:
 
 all: $(INSTALLED)
@@ -64,6 +67,16 @@ wheel-test:
 
 lowest-test:
 	PYTHON=$(PYTHON) tests/lowest.sh $(PYTEST_OPTIONS)
+
+conda-test: BIN := build/conda/env/bin
+conda-test: PATH := $(CURDIR)/build/conda/env/bin:$(PATH)
+conda-test:
+	@test -n "$(CONDA_TOOL)" || { echo "make conda-test needs micromamba or conda on the PATH." >&2; exit 1; }
+	rm -rf build/conda
+	"$(CONDA_TOOL)" env create --yes --quiet --prefix "$(CURDIR)/build/conda/env" --file environment.yml
+	sh environment.post-deploy.sh
+	@$(SNAKEMAKE) --configfile config/smoke.yaml --config outdir=build/conda/smoke
+	@echo The report is in build/conda/smoke/paper/report.pdf
 
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/defaults.py $(BENCH)

@@ -1,9 +1,8 @@
 # conda env create --file environment.yml; then, in it, sh environment.post-deploy.sh
-# The versions follow requirements.txt.
+# The versions follow requirements.txt. conda-forge lacks Snakemake, and lags behind our pin of pandas.
 name: roughvol
 channels:
   - conda-forge
-  - bioconda
   - nodefaults
 dependencies:
   - python=3.11
@@ -17,17 +16,17 @@ dependencies:
   - numba=0.68
   - numpy=2.4
   - openpyxl
-  - pandas=3.1
+  - pandas
   - pyarrow
   - pydantic=2
   - pygments
   - pyyaml
   - scipy=1.17
   - seaborn-base=0.13
-  - snakemake-minimal=9.27
   - threadpoolctl
   - tqdm
   - xlrd
   - pip
   - pip:
+      - snakemake==9.27.1
       - typst==0.15.2

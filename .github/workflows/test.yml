@@ -39,3 +39,11 @@ jobs:
         with:
           python-version: "3.11"
       - run: make lowest-test
+
+  conda:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v7
+      # The runner comes with conda.
+      - run: make conda-test CONDA_TOOL="$CONDA/bin/conda"
