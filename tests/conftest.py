@@ -1,10 +1,12 @@
 """The command, and the real workflow on a tiny config in a copy whose path has a space."""
 
+import io
 import os
 import re
 import shutil
 import subprocess
 import sys
+import tarfile
 from pathlib import Path
 
 import pytest
@@ -29,7 +31,7 @@ class Project:
         self.path = path
         for name in ("src", "workflow", "config", "paper", "docs/tutorials"):
             shutil.copytree(ROOT / name, path / name)
-        for name in ("Snakefile", "environment.yml", ".gitignore"):
+        for name in ("Snakefile", "pyproject.toml", "environment.yml", ".gitignore"):
             shutil.copy(ROOT / name, path)
         (path / "tiny.yaml").write_text(TINY)
 
@@ -70,6 +72,23 @@ class Project:
         author = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
         git(*author, "-c", "commit.gpgsign=false", "commit", "--quiet", "--message", "Results")
         return git("rev-parse", "HEAD").strip()
+
+
+@pytest.fixture(scope="session")
+def committed(tmp_path_factory):
+    """A folder with the outputs of the last commit, which a run may have replaced in this one."""
+    command = ["git", "archive", "HEAD", "results", "figures", "paper/report.pdf"]
+    try:
+        archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
+    except (OSError, subprocess.CalledProcessError):
+        if (ROOT / "raw").exists():
+            pytest.skip("A run has replaced the shipped results, and git has no copy of them.")
+        return ROOT
+    folder = tmp_path_factory.mktemp("committed")
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extraction_filter = getattr(tarfile, "data_filter", None)  # From Python 3.11.4 on.
+        files.extractall(folder)
+    return folder
 
 
 @pytest.fixture

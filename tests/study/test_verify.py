@@ -6,23 +6,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 
 from roughvol.study.config import resolve
+from roughvol.study.config_files import read_config
 from roughvol.study.verify.noise import columns_by_file
 from roughvol.study.verify.runs import compare
 from roughvol.study.verify.tables import Columns, differences
 
-RESULTS = Path(__file__).parents[2] / "results"
-CONFIG = yaml.safe_load((RESULTS / "config.yaml").read_text())
-COLUMNS = columns_by_file(resolve(CONFIG))
+CONFIG = resolve(read_config(Path(__file__).parents[2] / "config/config.yaml"))
+COLUMNS = columns_by_file(CONFIG)
 
 
 @pytest.fixture
-def run(tmp_path):
+def run(tmp_path, committed):
     """A run's results, beside a project that was shipped without git."""
     for name in ("results", "run"):
-        shutil.copytree(RESULTS, tmp_path / name)
+        shutil.copytree(committed / "results", tmp_path / name)
     return tmp_path / "run"
 
 
@@ -38,9 +37,9 @@ def change(path, column, function, rows=1):
     (table.to_csv if csv else table.to_parquet)(path, index=False)
 
 
-def test_every_committed_table_is_described():
-    tables = [path for path in RESULTS.rglob("*") if path.suffix in (".csv", ".parquet")]
-    assert {path.relative_to(RESULTS).as_posix() for path in tables} <= set(COLUMNS)
+def test_every_committed_table_is_described(run):
+    tables = [path for path in run.rglob("*") if path.suffix in (".csv", ".parquet")]
+    assert {path.relative_to(run).as_posix() for path in tables} <= set(COLUMNS)
 
 
 @pytest.mark.parametrize(
@@ -82,6 +81,42 @@ def test_auto_may_round_by_a_sliver_of_its_noise_and_no_more(run):
     change(run / name, "mean", lambda mean: mean + stderr / 100, rows=5)
     assert verify(run, name) == []
     change(run / name, "mean", lambda mean: mean + stderr / 5, rows=5)
+    assert len(verify(run, name)) == 1
+
+
+@pytest.mark.parametrize("seed", [CONFIG["seed"], 7])
+def test_a_continuous_time_price_may_move_within_its_error_bar_and_no_further(run, seed):
+    name = "other_methods.csv"
+    table = pd.read_csv(run / name).assign(implied_vol_stderr=1e-5, implied_vol_grid_error=1e-4)
+    for folder in (run, run.parent / "results"):
+        table.to_csv(folder / name, index=False)
+    row = table.query("method == 'default'").index[0]
+    change(run / name, "implied_vol", lambda vol: vol + 2e-4, row)
+    change(run / name, "implied_vol_stderr", lambda stderr: stderr / 2, row)
+    assert verify(run, name, seed=seed) == []
+    change(run / name, "implied_vol", lambda vol: vol + 1e-4, row)
+    (line,) = verify(run, name, seed=seed)
+    assert f"row {row + 1} (method=default, eta=0.2, strike=0.836357), implied_vol: " in line
+    for wide in (1e-3, np.inf):
+        change(run / name, "implied_vol_grid_error", lambda _, wide=wide: wide, row)
+        (line,) = verify(run, name, seed=seed)
+        assert "error bar: " in line
+
+
+def test_a_named_grid_beside_it_may_not_move(run):
+    change(run / "other_methods.csv", "implied_vol", lambda vol: vol + 1e-6, rows=0)
+    (line,) = verify(run, "other_methods.csv")
+    assert "method=3r" in line
+
+
+def test_rough_hestons_formula_has_its_error_bar_even_if_only_one_run_stored_it(run):
+    name, column = "other_models.parquet", "reference_grid_error"
+    table = pd.read_parquet(run / name).drop(columns=column, errors="ignore")
+    table.to_parquet(run.parent / "results" / name)
+    table.assign(**{column: 1e-3}).to_parquet(run / name)
+    change(run / name, "reference", lambda price: price + 1e-3, table["model"] == "rough-heston")
+    assert verify(run, name) == []
+    change(run / name, "reference", lambda price: price + 1e-2, table.index[-1])
     assert len(verify(run, name)) == 1
 
 
@@ -161,8 +196,8 @@ def test_a_result_that_the_committed_run_lacks_is_named(run):
     assert found.summary[1:] == ["bias.csv: not compared; the committed results lack it"]
 
 
-def test_a_deleted_result_is_a_difference(project):
-    shutil.copytree(RESULTS, project / "results")
+def test_a_deleted_result_is_a_difference(project, committed):
+    shutil.copytree(committed / "results", project / "results")
     project.commit()
     (project / "results/bias.csv").unlink()
     found = compare(project / "results", project.path, {"bias.csv": [], "paths.csv": []}, CONFIG)

@@ -6,6 +6,7 @@ CELL = ["model", "case", "rho", "strike"]
 COLUMNS = [
     *CELL,
     *"estimator batches mean variance reference reference_stderr lost_mass variance_factor".split(),
+    "reference_grid_error",
 ]
 
 
@@ -18,6 +19,7 @@ def other_models(raw: pd.DataFrame) -> pd.DataFrame:
         reference=("reference", "first"),
         reference_stderr=("reference_stderr", "first"),
         lost_mass=("lost_mass", "first"),
+        reference_grid_error=("reference_grid_error", "first"),
     )
     plain = cells["variance"].xs("standard", level="estimator").rename("plain")
     cells = cells.reset_index().join(plain, on=CELL)

@@ -60,7 +60,7 @@ def current(results: Path, published: Path) -> Iterator[Path]:
         if release != "0.3":
             _add_columns(copy, config)
             _add_empty_tables(copy)
-        _judge(copy, published / "claims.csv", config)
+        judge(copy, published / "claims.csv", config)
         yield copy
 
 
@@ -116,7 +116,7 @@ def _against_the_limit(errors: pd.DataFrame, hurst: float) -> pd.DataFrame:
     return grid_error.grid_error(smiles[columns], pd.concat([fine, coarse])[columns], hurst)
 
 
-def _judge(folder: Path, claims: Path, config: dict[str, Any]) -> None:
+def judge(folder: Path, claims: Path, config: dict[str, Any]) -> None:
     """Each function's arguments name the tables that it reads, as in its rule."""
     files = {name: str(folder / file) for name, file in _TABLES.items()} | {
         "published": str(claims)

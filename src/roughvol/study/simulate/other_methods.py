@@ -13,7 +13,7 @@ from roughvol.support.validation import Array
 
 
 def other_methods(seed: int, settings: Settings, etas: list[float]) -> pd.DataFrame:
-    """Implied volatilities and their standard errors. `settings` are those of `grid_error`.
+    """Implied volatilities and their errors. `settings` are those of `grid_error`.
 
     The approximation expands in eta, so it stands beside the default price at each of `etas`.
     """
@@ -23,7 +23,8 @@ def other_methods(seed: int, settings: Settings, etas: list[float]) -> pd.DataFr
         model = Model(**settings["model"] | {"eta": eta})
         rng = cell_rng(seed, "other methods", method, eta)
         result = price(model, strikes, maturity, paths=paths, rng=rng, threads=1, **options)
-        return _smile(method, eta, strikes, result.implied_vol, result.implied_vol_stderr)
+        errors = result.implied_vol_stderr, result.implied_vol_grid_error
+        return _smile(method, eta, strikes, result.implied_vol, *errors)
 
     steps = paper_steps(settings["steps"], maturity)
     frames = [
@@ -32,13 +33,19 @@ def other_methods(seed: int, settings: Settings, etas: list[float]) -> pd.DataFr
     ]
     for eta in sorted({*etas, own_eta}):
         formula = approximate_price(Model(**settings["model"] | {"eta": eta}), strikes, maturity)
-        frames.append(_smile("approximation", eta, strikes, formula.implied_vol, 0.0))
+        frames.append(_smile("approximation", eta, strikes, formula.implied_vol))
         frames.append(simulated("default", eta, settings["paths"]))
     return pd.concat(frames)
 
 
 def _smile(
-    method: str, eta: float, strikes: list[float], vols: Array, stderr: Array | float
+    method: str,
+    eta: float,
+    strikes: list[float],
+    vols: Array,
+    stderr: Array | float = 0.0,
+    grid_error: Array | float = 0.0,
 ) -> pd.DataFrame:
     labels = {"method": method, "eta": eta, "strike": strikes}
-    return pd.DataFrame(labels | {"implied_vol": vols, "implied_vol_stderr": stderr})
+    errors = {"implied_vol_stderr": stderr, "implied_vol_grid_error": grid_error}
+    return pd.DataFrame(labels | {"implied_vol": vols} | errors)

@@ -65,5 +65,9 @@ def _references(
         calls = price(model, settings["strikes"], settings["maturity"], threads=1).to_frame()
     else:
         calls = price_calls(model, settings, paths=paths, rng=rng)
-    names = {"price": "reference", "stderr": "reference_stderr"}
-    return calls[["strike", "price", "stderr", "lost_mass"]].rename(columns=names)
+    names = {
+        "price": "reference",
+        "stderr": "reference_stderr",
+        "grid_error": "reference_grid_error",
+    }
+    return calls[["strike", *names, "lost_mass"]].rename(columns=names)

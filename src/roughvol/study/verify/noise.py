@@ -4,7 +4,7 @@ from typing import Any
 
 from roughvol.study.aggregate.sweep import CELL, PARAMETERS
 from roughvol.study.report.errata import READINGS
-from roughvol.study.verify.tables import Columns
+from roughvol.study.verify.tables import Columns, Continuous
 
 _CELL_STATISTICS = "mean variance lowest variation variance_factor relative_error".split()
 _SHARES = (
@@ -116,6 +116,9 @@ def columns_by_file(config: dict[str, Any]) -> dict[str, Columns]:
             ["method", "eta", "strike"],
             {"implied_vol": "implied_vol_stderr"},
             unknown=["implied_vol_stderr"],
+            continuous=Continuous(
+                "method == 'default'", "implied_vol", "implied_vol_stderr", "implied_vol_grid_error"
+            ),
         ),
         "other_models.parquet": Columns(
             ["model", "case", "rho", "strike", "estimator"],
@@ -127,6 +130,9 @@ def columns_by_file(config: dict[str, Any]) -> dict[str, Columns]:
                 "reference_stderr": "reference_stderr / 20",
                 "lost_mass": "sqrt(abs(lost_mass) * abs(reference) / 1e4) / 20",
             },
+            continuous=Continuous(
+                "model == 'rough-heston'", "reference", "reference_stderr", "reference_grid_error"
+            ),
         ),
         "sensitivity.csv": Columns(
             ["id", "setting"], unknown=["reproduced", "uncertainty", "brief", "verdict", "flips"]

@@ -11,6 +11,17 @@ from scipy.stats import ks_2samp
 RELATIVE = 1e-6  # Processors differ in the last bits, and turbo's failures magnify them.
 ABSOLUTE = 1e-12
 STANDARD_ERRORS = 5  # Thousands of numbers are compared, and some are skewed.
+WIDENING = 2  # A continuous-time price's error bar may be up to this many times the committed one.
+
+
+@dataclass(frozen=True)
+class Continuous:
+    """Prices in continuous time, which a release may move within their error bars at any seed."""
+
+    rows: str  # The condition that picks them.
+    value: str
+    stderr: str
+    grid_error: str  # Results up to release 0.4 lack this column.
 
 
 @dataclass(frozen=True)
@@ -23,19 +34,29 @@ class Columns:
     unknown: Sequence[str] = ()  # Their noise has no usable bound.
     timings: Sequence[str] = ()  # Never compared.
     rounding: Mapping[str, str] = field(default_factory=dict)  # Where it exceeds RELATIVE.
+    continuous: Continuous | None = None
 
 
 def differences(
     ours: pd.DataFrame, theirs: pd.DataFrame, columns: Columns, same_seed: bool
 ) -> Iterator[str]:
     """A line for each number, or at another seed each sample, that differs by more than it may."""
-    if list(ours.columns) != list(theirs.columns):
+    optional = [columns.continuous.grid_error] if columns.continuous else []
+    names, committed = (t.columns.difference(optional, sort=False) for t in (ours, theirs))
+    if list(names) != list(committed):
         yield f"has the columns {', '.join(ours)}; committed: {', '.join(theirs)}"
         return
     if len(ours) != len(theirs):
         yield f"has {len(ours):,} rows; committed: {len(theirs):,}"
         return
-    for name in ours.columns.difference(columns.timings, sort=False):
+    if prices := columns.continuous:
+        rows = theirs.eval(prices.rows)
+        yield from _continuous(ours[rows], theirs[rows], prices, columns.keys, same_seed)
+        # The rules below are then left with the named grids.
+        ours = ours.assign(
+            **{name: ours[name].mask(rows, theirs[name]) for name in (prices.value, prices.stderr)}
+        )
+    for name in names.difference(columns.timings, sort=False):
         if same_seed or name not in (*columns.stderr, *columns.sampled, *columns.unknown):
             rounding = theirs.eval(columns.rounding[name]) if name in columns.rounding else 0
             yield from _numbers(ours, theirs, name, columns.keys, rounding)
@@ -44,6 +65,39 @@ def differences(
             yield from _numbers(ours, theirs, name, columns.keys, STANDARD_ERRORS * noise)
         elif name in columns.sampled:
             yield from _samples(ours, theirs, name, list(columns.keys[1:]))
+
+
+def _continuous(
+    ours: pd.DataFrame,
+    theirs: pd.DataFrame,
+    prices: Continuous,
+    keys: Sequence[str],
+    same_seed: bool,
+) -> Iterator[str]:
+    """The two 95% intervals must overlap, and ours must not achieve that by being much wider."""
+    new, old = (
+        _floats(t).reindex(columns=[prices.stderr, prices.grid_error]) for t in (ours, theirs)
+    )
+    # A table without the column of grid errors is given the other's.
+    new, old = (
+        a.fillna({prices.grid_error: b[prices.grid_error]}) for a, b in ((new, old), (old, new))
+    )
+    bar, committed = (1.96 * t[prices.stderr] + t[prices.grid_error].fillna(0) for t in (new, old))
+    allowed = bar + committed
+    if not same_seed:
+        allowed = np.maximum(
+            allowed, STANDARD_ERRORS * np.hypot(new[prices.stderr], old[prices.stderr])
+        )
+    yield from _numbers(ours, theirs, prices.value, keys, allowed)
+    widest = WIDENING * committed + RELATIVE * theirs[prices.value].abs() + ABSOLUTE
+    for row in theirs.index[~(bar <= widest) & committed.notna()]:
+        place = _place(theirs, row, keys)
+        yield f"{place}error bar: {bar[row]:.3g}; committed: {committed[row]:.3g}"
+
+
+def _place(table: pd.DataFrame, row: int, keys: Sequence[str]) -> str:
+    where = ", ".join(f"{key}={table.at[row, key]}" for key in keys)
+    return f"row {row + 1} ({where}), " if keys else ""
 
 
 def _floats(table: pd.DataFrame) -> pd.DataFrame:
@@ -60,10 +114,8 @@ def _numbers(
         _floats(ours[[name]])[name], _floats(theirs[[name]])[name], RELATIVE, allowed
     )
     same = close | (new.astype(object) == old.astype(object)) | (new.isna() & old.isna())
-    for row in np.flatnonzero(~same):
-        where = ", ".join(f"{key}={theirs[key].iloc[row]}" for key in keys)
-        place = f"row {row + 1} ({where}), " if keys else ""
-        yield f"{place}{name}: {new.iloc[row]}; committed: {old.iloc[row]}"
+    for row in theirs.index[~same]:
+        yield f"{_place(theirs, row, keys)}{name}: {new[row]}; committed: {old[row]}"
 
 
 def _samples(ours: pd.DataFrame, theirs: pd.DataFrame, name: str, by: list[str]) -> Iterator[str]:
