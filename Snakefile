@@ -1,6 +1,7 @@
 # Reproduces Matas and Pospíšil (2022). docs/reference/workflow.md lists the targets and outputs.
 
 
+include: "workflow/rules/packages.smk"
 include: "workflow/rules/common.smk"
 # The paper's experiments. Each file simulates, aggregates and plots one.
 include: "workflow/rules/tables.smk"

@@ -82,3 +82,13 @@ def test_a_config_saved_on_windows_is_read(project, encoding, option, value):
     (project / "mine.yaml").write_bytes(text.encode(encoding))
     plan = project.snakemake("-n", "fig06", option, value, configfile=None)
     assert "résultats/raw/sweep/6000-10000.parquet" in plan
+
+
+def test_a_missing_or_old_package_is_named_before_any_job(project):
+    project.edit("pyproject.toml", '"pyarrow>=16"', '"pyarrow>=9999"')
+    project.edit("pyproject.toml", '    "typst",', '    "typst",\n    "not-installed",')
+    said = project.snakemake("table1", succeeds=False)
+    assert "lacks pyarrow>=9999 (it has " in said
+    assert "), not-installed. Install them with" in said
+    assert f"-m pip install -e '{project.path}[workflow]'" in said
+    assert not (project / "raw").exists()

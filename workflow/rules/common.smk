@@ -12,8 +12,6 @@ from roughvol.study.config_files import layered, read_config
 from roughvol.study.folder import adopt, set_aside
 from roughvol.study.sources import INTERFACE, fingerprint
 
-ROOT = Path(workflow.basedir)
-
 # Snakemake does not quote the interpreter of a `script:` rule, so let the shell find it by name.
 if shlex.quote(sys.executable) != sys.executable:
     folder, sys.executable = os.path.split(sys.executable)
