@@ -7,7 +7,8 @@ from textwrap import dedent
 import pytest
 from nbclient.exceptions import CellExecutionError
 
-TOOL = runpy.run_path(str(Path(__file__).parents[1] / "tools" / "tutorials.py"))
+ROOT = Path(__file__).parents[1]
+TOOL = runpy.run_path(str(ROOT / "tools" / "tutorials.py"))
 executed, TUTORIALS = TOOL["executed"], TOOL["TUTORIALS"]
 
 # These run in the tutorial's kernel, after its last cell.
@@ -54,11 +55,19 @@ CLAIMS = {
         assert max(e.plain_hurst for e in estimates) < 0.15
     """,
 }
+# A tutorial that writes no file cannot write over one of the reader's.
+WROTE_NOTHING = """
+import filecmp, pathlib
+written = [p for p in pathlib.Path().rglob("*") if p.is_file() and not (
+    p.parts[0] == "examples" and filecmp.cmp(p, pathlib.Path({examples!r}, *p.parts[1:]), False)
+)]
+assert not written, written
+"""
 
 
 @pytest.mark.parametrize("path", sorted(TUTORIALS.glob("*.md")), ids=lambda path: path.stem)
-def test_a_tutorial_draws_and_its_claims_hold(path):
-    claims = dedent(CLAIMS[path.stem])
+def test_a_tutorial_draws_its_claims_hold_and_it_writes_no_file(path):
+    claims = dedent(CLAIMS[path.stem]) + WROTE_NOTHING.format(examples=str(ROOT / "examples"))
     cells = executed(path, small=True, check=claims).cells
     shown = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
     assert sum("image/png" in each for each in shown) == path.read_text().count("plt.show()")
