@@ -49,14 +49,16 @@ def test_every_dependency_has_a_floor_for_the_lowest_versions_run():
 
 
 def test_conda_environment_names_each_package_at_the_pinned_version():
-    *conda, through_pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    environment = yaml.safe_load((ROOT / "environment.yml").read_text())
+    *conda, through_pip = environment["dependencies"]
     named = {}
     for entry in conda + through_pip["pip"]:
-        match = re.fullmatch(r"(\w[\w-]*?)(?:-base|-minimal)?(?:==?([\d.]+))?", entry)
+        match = re.fullmatch(r"(\w[\w-]*?)(?:-base)?(?:==?([\d.]+))?", entry)
         assert match, f"{entry} is not a name: Snakemake builds from a copy in another folder"
         named[match[1]] = match[2]
     assert named.pop("python") in SpecifierSet(PROJECT["requires-python"])
     assert {wanted.name for wanted in [*DEPENDENCIES, *declared("workflow")]} <= set(named)
+    assert environment["channels"] == ["conda-forge", "nodefaults"]
     for pin in PINS:
         if version := named.get(pin.name):
             assert next(iter(pin.specifier)).version in SpecifierSet(f"=={version}.*"), pin

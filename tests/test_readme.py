@@ -1,4 +1,4 @@
-"""The docs' Python examples print what they say. The README's findings are those of results/."""
+"""The docs' Python examples print what they say. The README's findings are the committed ones."""
 
 import doctest
 from pathlib import Path
@@ -26,9 +26,9 @@ def test_the_examples(page):
     assert result.failed == 0
 
 
-def test_the_readme_quotes_the_committed_results():
-    """If not, run `snakemake --cores 1 readme`."""
-    with current(ROOT / "results", ROOT / "config/published") as results:
+def test_the_readme_quotes_the_committed_results(committed):
+    """If not, run `snakemake --cores 1 readme`, and commit the README together with results/."""
+    with current(committed / "results", ROOT / "config/published") as results:
         assert refreshed(README, results) == README
         assert refreshed(README.replace("We find", "We hope"), results) == README
         with pytest.raises(ValueError, match="lost its comments"):

@@ -16,7 +16,6 @@ from roughvol.study.report.verdicts import Interval, about, above, agreement, co
 
 CONFIG = Path(__file__).parents[2] / "config"
 CLAIMS = pd.read_csv(CONFIG / "published/claims.csv")
-RESULTS = CONFIG.parent / "results"
 YES, PARTLY, NO, OPEN = "reproduced", "partly", "not reproduced", "inconclusive"
 
 
@@ -72,12 +71,13 @@ def test_a_setting_flips_a_verdict_only_by_evidence(other, flipped):
     assert flips(assumed, above(Interval(*other), 0, "{}")) == flipped
 
 
-def test_a_verdict_that_holds_in_only_a_part_of_the_sweep_is_flagged():
-    sweep, auto = (pd.read_parquet(RESULTS / f"{name}.parquet") for name in ("sweep", "auto_sweep"))
+def test_a_verdict_that_holds_in_only_a_part_of_the_sweep_is_flagged(committed):
+    results = committed / "results"
+    sweep, auto = (pd.read_parquet(results / f"{name}.parquet") for name in ("sweep", "auto_sweep"))
     sweep = sweep.query("draw < 100")
     sweep["variance_factor"] = np.where(sweep["maturity"] < 0.5, 2.0, 0.5)
     boxes, sizes, smiles = (
-        pd.read_csv(RESULTS / f"{name}.csv")
+        pd.read_csv(results / f"{name}.csv")
         for name in ("box_statistics", "sample_size", "grid_error")
     )
     others = boxes.assign(maturity=1.0, rate=0.0, batches=1500)

@@ -21,7 +21,7 @@ from roughvol.study.simulate.other_models import other_models
 from roughvol.study.simulate.tables import end_moments
 
 ROOT = Path(__file__).parents[2]
-CONFIG = resolve(read_config(ROOT / "results/config.yaml"))
+CONFIG = resolve(read_config(ROOT / "config/config.yaml"))
 VALUES = values_of(pd.read_csv(ROOT / "config/published/claims.csv"))
 TRUE = "reproduced", "supported"
 UNSTABLE = "unstable-positive unstable-eta unstable-alpha variance-rises avoid-extremes".split()
@@ -51,49 +51,53 @@ def verdicts(*findings):
 
 
 @cache
-def judged(estimator):
+def judged(estimator, committed):
     sweep, auto, models = (
-        pd.read_parquet(ROOT / f"results/{name}.parquet")
+        pd.read_parquet(committed / f"results/{name}.parquet")
         for name in ("sweep", "auto_sweep", "other_models")
     )
     cells = with_references(pd.concat([sweep, auto[sweep.columns]]), auto)
     found = [sweep_claims.everything(posing(cells, estimator), VALUES, CONFIG["sweep"]["batches"])]
     if estimator != "auto":
-        cases = posing(pd.read_csv(ROOT / "results/box_statistics.csv"), estimator)
+        cases = posing(pd.read_csv(committed / "results/box_statistics.csv"), estimator)
         found.append(case_claims.boxes(cases, VALUES, CONFIG["boxes"]["batches"]))
         found.append(model_claims.similar(posing(models, estimator)))
     return verdicts(*found)
 
 
 @pytest.mark.parametrize("estimator", FALSE_FOR)
-def test_no_rule_finds_a_false_claim_true(estimator):
-    assert [claim for claim in FALSE_FOR[estimator] if judged(estimator)[claim] in TRUE] == []
+def test_no_rule_finds_a_false_claim_true(estimator, committed):
+    assert [
+        claim for claim in FALSE_FOR[estimator] if judged(estimator, committed)[claim] in TRUE
+    ] == []
 
 
-def test_the_same_rules_do_find_turbo_at_fault():
+def test_the_same_rules_do_find_turbo_at_fault(committed):
     faults = ["unstable-positive", "bias", "turbo-failure", "turbo-failure-bias", "similar-cir"]
-    assert all(judged("turbo")[claim] in TRUE for claim in faults)
+    assert all(judged("turbo", committed)[claim] in TRUE for claim in faults)
 
 
 @pytest.mark.parametrize("batches", [100, 1500, 10**8])
-def test_no_verdict_flips_on_the_number_of_batches(batches):
+def test_no_verdict_flips_on_the_number_of_batches(batches, committed):
     """The same statistics, taken for those of a smaller or a far larger sample."""
-    cases = pd.read_csv(ROOT / "results/box_statistics.csv")
+    cases = pd.read_csv(committed / "results/box_statistics.csv")
     found = verdicts(case_claims.boxes(cases, VALUES, batches))
     assert set(found.values()) <= {"reproduced", "inconclusive"}
     assert found["repair"] == found["same-means"] == "reproduced"
 
 
-def test_a_smaller_run_of_the_same_setting_gives_no_other_answer():
-    smaller = pd.read_csv(ROOT / "results/sensitivity_boxes.csv")
+def test_a_smaller_run_of_the_same_setting_gives_no_other_answer(committed):
+    smaller = pd.read_csv(committed / "results/sensitivity_boxes.csv")
     smaller = smaller.query(f"maturity == {CONFIG['boxes']['maturity']} & rate == 0.05")
     found = verdicts(case_claims.boxes(smaller, VALUES, smaller["batches"].max()))
     assert set(found.values()) <= {"reproduced", "inconclusive"}
     assert found["repair"] == "reproduced"
 
 
-def test_a_guard_that_never_acts_at_the_published_strike_does_not_look_like_agreement():
-    late = pd.read_csv(ROOT / "results/sensitivity_boxes.csv").query("maturity == 2 & rate == 0.05")
+def test_a_guard_that_never_acts_at_the_published_strike_does_not_look_like_agreement(committed):
+    late = pd.read_csv(committed / "results/sensitivity_boxes.csv").query(
+        "maturity == 2 & rate == 0.05"
+    )
     found = dict(case_claims.onset(late, VALUES, late["batches"].max()))["repair-onset"]
     assert (found.verdict, found.brief) == ("inconclusive", "0%")
 

@@ -37,8 +37,8 @@ def assert_agrees_with_theory(cells, batches):
 @pytest.mark.parametrize(
     "name", ["results/tables/moments.csv", "config/published/moment-tables.csv"]
 )
-def test_our_tables_and_the_published_ones_agree_with_theory(name):
-    cells = pd.read_csv(ROOT / name)
+def test_our_tables_and_the_published_ones_agree_with_theory(name, committed):
+    cells = pd.read_csv((committed if name.startswith("results") else ROOT) / name)
     assert len(cells) == 207
     expected = [tables.expected_error(q, 10_000) for q in cells.q]
     assert_agrees_with_theory(cells.assign(expected=expected), 100)

@@ -26,11 +26,11 @@ def recorded_hurst(folder):
     return yaml.safe_load((folder / RECORD).read_text())["paths"]["model"]["hurst"]
 
 
-def test_one_figure_at_another_setting_leaves_no_mixed_folder_and_loses_nothing(project):
+def test_one_figure_at_another_setting_leaves_no_mixed_folder_and_loses_nothing(project, committed):
     def check_out():
         for name in ("results", "figures"):
             shutil.copytree(
-                ROOT / name, project / name, copy_function=shutil.copy, dirs_exist_ok=True
+                committed / name, project / name, copy_function=shutil.copy, dirs_exist_ok=True
             )
 
     check_out()

@@ -17,16 +17,16 @@ TABLE = {"results/tables/moments.csv", "results/tables/table1.tex"}
 
 
 @pytest.mark.parametrize("age", [-1e6, 1e6])
-def test_a_fresh_clone_redoes_every_committed_output(project, age):
+def test_a_fresh_clone_redoes_every_committed_output(project, age, committed):
     for name in ("results", "figures"):
-        shutil.copytree(ROOT / name, project / name)
-    committed = [*project.path.glob("results/**/*.*"), *project.path.glob("figures/*")]
-    committed.append(project / "paper/report.pdf")
-    for path in committed:
+        shutil.copytree(committed / name, project / name)
+    shipped = [*project.path.glob("results/**/*.*"), *project.path.glob("figures/*")]
+    shipped.append(shutil.copy(committed / "paper/report.pdf", project / "paper/report.pdf"))
+    for path in shipped:
         os.utime(path, (time.time() + age,) * 2)
     plan = project.snakemake("-n", configfile=None)
     outputs = " ".join(line for line in plan.splitlines() if line.startswith("    output: "))
-    names = [path.relative_to(project.path).as_posix() for path in committed]
+    names = [path.relative_to(project.path).as_posix() for path in shipped]
     assert len(names) > 50
     assert [name for name in names if name not in outputs] == []
 
@@ -115,10 +115,10 @@ def test_the_released_targets_work_with_the_released_overlay(project, release):
     assert "build/smoke/results/auto_sweep.parquet" in plan
 
 
-def test_a_search_for_a_figure_or_a_result_finds_its_rule():
+def test_a_search_for_a_figure_or_a_result_finds_its_rule(committed):
     rules = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
-    files = [*ROOT.glob("figures/*"), *ROOT.glob("results/*.*")]
-    names = [path.relative_to(ROOT).as_posix() for path in files]
+    files = [*committed.glob("figures/*"), *committed.glob("results/*.*")]
+    names = [path.relative_to(committed).as_posix() for path in files]
     assert [name for name in names if f'out("{name}")' not in rules] == []
 
 

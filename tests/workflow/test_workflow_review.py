@@ -72,29 +72,29 @@ def pages(report):
     return len(re.findall(rb"/Type ?/Page\b", report.read_bytes()))
 
 
-def test_the_committed_report_has_at_most_20_pages():
-    assert 10 < pages(ROOT / "paper/report.pdf") <= 20
+def test_the_committed_report_has_at_most_20_pages(committed):
+    assert 10 < pages(committed / "paper/report.pdf") <= 20
 
 
-def test_redraw_rebuilds_figures_and_report_and_simulates_nothing(project):
+def test_redraw_rebuilds_figures_and_report_and_simulates_nothing(project, committed):
     """From the oldest results, which need the most mending."""
-    results = shutil.copytree(ROOT / "results", project / "results")
+    results = shutil.copytree(committed / "results", project / "results")
     as_released(results, "0.1")
     before = {path: path.read_bytes() for path in results.glob("*.*")}
-    (project / "paper/report.pdf").unlink()
+    (project / "paper/report.pdf").unlink(missing_ok=True)
     project.snakemake("redraw", configfile=None)
     drawn = {path.name for path in (project / "figures").iterdir()}
-    assert drawn >= {path.name for path in (ROOT / "figures").iterdir()}
+    assert drawn >= {path.name for path in (committed / "figures").iterdir()}
     assert pages(project / "paper/report.pdf") > 10
     assert not (project / "raw").exists()
     assert before == {path: path.read_bytes() for path in results.glob("*.*")}
 
 
 @pytest.mark.parametrize("release", ["0.1", "0.2", "0.3"])
-def test_released_results_are_judged_anew_and_give_a_report(tmp_path, release):
+def test_released_results_are_judged_anew_and_give_a_report(tmp_path, release, committed):
     """To save time, the only figure drawn is the one whose table the first two lack."""
-    as_released(shutil.copytree(ROOT / "results", tmp_path / "results"), release)
-    figures = shutil.copytree(ROOT / "figures", tmp_path / "figures")
+    as_released(shutil.copytree(committed / "results", tmp_path / "results"), release)
+    figures = shutil.copytree(committed / "figures", tmp_path / "figures")
     with current(tmp_path / "results", ROOT / "config/published") as results:
         assert json.loads((results / "provenance.json").read_text())["upgraded"] == release
         found = pd.read_csv(results / "findings.csv", index_col="quantity")["value"]
