@@ -159,7 +159,7 @@ PIECES = {name[3:]: piece for name, piece in globals().items() if name.startswit
 
 def test_every_experiment_but_the_timed_one_has_a_piece():
     files = ROOT.glob("workflow/rules/*.smk")
-    experiments = {path.stem for path in files if "\nrule simulate_" in path.read_text()}
+    experiments = {path.stem for path in files if '"simulate.' in path.read_text()}
     assert experiments - set(PIECES) == {"runtime", "auto_sweep"}  # The latter is in `of_sweep`.
 
 
