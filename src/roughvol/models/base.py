@@ -15,6 +15,7 @@ import numpy as np
 
 from roughvol.models import curves
 from roughvol.models.forwards import ForwardCurve
+from roughvol.models.response import SpotResponse
 from roughvol.support import slips
 from roughvol.support.messages import warn
 from roughvol.support.validation import Array, real
@@ -125,6 +126,17 @@ class BaseModel(ABC):
     def _with_rolled_shares(self, time: float, horizon: float | None) -> Self:
         """With each component's share of the forward variance rolled by `time`."""
         return self
+
+    def spot_response(self, edges: Array, horizon: float, variances: Array) -> SpotResponse:
+        """How the forward variance moves with the log spot over `horizon` years, which may be 0.
+
+        `variances` are the `component_variances` between `edges`, or those of many states along
+        leading axes. A model that cannot say raises a ValueError with the reason.
+        """
+        raise ValueError(
+            f"{type(self).__name__} does not say how its forward variance moves with the spot: "
+            "give it the method spot_response"
+        )
 
     def forward(self, maturity: float) -> float:
         """The forward price E[S_T]."""

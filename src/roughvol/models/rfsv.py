@@ -25,6 +25,7 @@ from roughvol.models.mixture import (
     checked_share_curves,
     components_of,
 )
+from roughvol.models.response import Memory, SpotResponse, mean_root
 from roughvol.support.validation import Array, real
 
 
@@ -142,6 +143,26 @@ class Model(BaseModel):
         factors[np.array(all_weights(self.weight)) > 0] = np.exp(logs - logs.max(axis=0))
         found = [curves.PiecewiseConstant(ends, row) for row in np.maximum(factors, 1e-150)]
         return self.changed(share_curves=found)
+
+    def spot_response(self, edges: Array, horizon: float, variances: Array) -> SpotResponse:
+        """Each component's logarithm moves by its eta times the move of Y."""
+        self.require_restart()
+        hurst, kernel, etas = self.hurst, self.volterra_kernel, self.mixture.etas[:, None]
+        memory = Memory.of(
+            lambda lag: math.sqrt(2 * hurst) * kernel.shape(hurst, lag, lag),
+            hurst + 0.5,
+            edges,
+            horizon,
+        )
+        cells, driven = len(memory.widths), [each.correlated for each in self.components]
+        y_variance = self.y_variance(edges[:cells] + memory.widths / 2) * (horizon > 0)
+        volatility, exponent = mean_root(variances[..., driven, :cells], etas[driven], y_variance)
+        weights = memory.during(volatility)
+        total = memory.during(variances).sum(axis=(-2, -1))[..., None]
+        drift = memory.gathered(weights * exponent / weights.sum(axis=-1, keepdims=True))
+        tilted = variances * np.exp(etas * memory.carried(drift * memory.widths)[..., None, :])
+        move = memory.carried(self.rho * weights / total)[..., None, :]
+        return memory.response(tilted, tilted * etas * move)
 
     @property
     def volterra_kernel(self) -> Kernel:

@@ -14,6 +14,7 @@ from roughvol.models import curves
 from roughvol.models.base import BaseModel, LastMarket
 from roughvol.models.forwards import ForwardCurve
 from roughvol.models.reading import read
+from roughvol.models.response import Memory, SpotResponse
 from roughvol.support.slips import variance_warning
 from roughvol.support.validation import Array, real
 
@@ -113,6 +114,20 @@ class RoughHeston(BaseModel):
             return curves.on_grid(read(self.v0, 0.0, float(grid[-1])).curve, grid)[:-1]
         totals = grid * self._towards_theta(grid, 2)
         return np.maximum((totals[1:] - totals[:-1]) / (grid[1:] - grid[:-1]), 0)
+
+    def spot_response(self, edges: Array, horizon: float, variances: Array) -> SpotResponse:
+        """The curve moves by nu sqrt(V) dW, times the kernel with the reversion folded in."""
+        power, reversion = self.power, self.reversion
+        memory = Memory.of(
+            lambda lag: self.nu * mittag_leffler(power, power, reversion * lag**power),
+            power,
+            edges,
+            horizon,
+        )
+        shares = memory.during(variances)
+        shares = shares / shares.sum(axis=-1, keepdims=True)
+        tilt = memory.carried(shares * memory.gathered(memory.widths))
+        return memory.response(variances + tilt, self.rho * memory.carried(shares))
 
     def total_variance(self, maturity: float) -> float:
         """E ∫ V dt, from 0 to `maturity`."""
