@@ -37,7 +37,7 @@ def rms(errors: Any) -> float:
 
 
 def usable(quotes: pd.DataFrame, min_delta: float) -> pd.DataFrame:
-    return screen(quotes, min_delta).query("reason == ''")
+    return screen(quotes, min_delta)[0].query("reason == ''")
 
 
 def index_errors(path: Path, used: pd.DataFrame, **options: Any) -> pd.DataFrame:
@@ -48,7 +48,7 @@ def index_errors(path: Path, used: pd.DataFrame, **options: Any) -> pd.DataFrame
 
 def swap_gap(model: rv.Model, quotes: pd.DataFrame) -> float:
     """The largest gap in points, with its sign."""
-    quoted = screen(quotes, 0).query("reason in ('', 'wide-spread')")
+    quoted = screen(quotes, 0)[0].query("reason in ('', 'wide-spread')")
     gaps = []
     for maturity, smile in quoted[quoted["maturity"].between(*SWAP_YEARS)].groupby("maturity"):
         smile = smile.sort_values("strike")

@@ -120,7 +120,7 @@ def test_curve_jacobian_is_close_to_finite_differences():
 )
 def test_reasons_to_leave_a_quote_out(change, reason):
     good = {"maturity": 0.1, "strike": 100, "forward": 100, "bid_vol": 0.2, "ask_vol": 0.21}
-    table = screen(pd.DataFrame([good] * 3 + [good | change]), 0.005)
+    table, _ = screen(pd.DataFrame([good] * 3 + [good | change]), 0.005)
     assert table["reason"].tolist() == ["", "", "", reason]
 
 

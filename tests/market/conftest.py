@@ -31,7 +31,7 @@ def assert_right():
     """Check that a fit would get the quotes of `prices`, with the expiries in `days`."""
 
     def assert_right(quotes, days=(39, 102)):
-        require_usable(table := screen(quotes, 0))
+        require_usable(table := screen(quotes, 0)[0])
         used = table[table["reason"] == ""]
         assert len(used) == 5 * len(days)
         assert set(used["strike"].round(9)) == {90, 95, 100, 105, 110}

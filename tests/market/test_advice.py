@@ -137,7 +137,7 @@ def read(flags, *files):
 
 def refusal(flags, *files):
     with pytest.raises(ValueError, match="--") as error:
-        require_usable(screen(read(flags, *files), 0))
+        require_usable(screen(read(flags, *files), 0)[0])
     return str(error.value)
 
 

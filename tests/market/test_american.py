@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import roughvol as rv
+from roughvol.market.facts import Facts
 from roughvol.market.quotes.early_exercise import Options, premium
 from roughvol.market.quotes.forms import complete
 from roughvol.market.quotes.market import Market
@@ -153,11 +154,11 @@ def test_what_shows_the_exercise(column, exercise):
 
 def test_a_raw_dataframe_is_treated_alike_and_only_once():
     truth = chain(0.055, 0)
-    quotes = complete(truth.assign(symbol="SPY", spot=100), Market(rate=0.055), [])
+    quotes, facts = complete(truth.assign(symbol="SPY", spot=100), Facts(), Market(rate=0.055), [])
     assert errors(quotes, truth)[0] < 0.1
-    again = complete(quotes, Market(), [])
+    again, facts = complete(quotes, facts, Market(), [])
     assert again.equals(quotes)
-    assert again.attrs["exercise"] == "american"
+    assert facts.exercise == "american"
 
 
 def test_doubts(tmp_path):

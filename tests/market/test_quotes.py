@@ -141,7 +141,7 @@ def test_forms_of_a_dataframe_give_the_true_volatilities():
         vols.assign(strike=prices["strike"]),
         vols.assign(log_moneyness=np.log(prices["strike"] / truth["forward"])),
     ):
-        table = screen(frame, 0, Market(100, 0.04, 0.01))
+        table, _ = screen(frame, 0, Market(100, 0.04, 0.01))
         assert set(table["reason"]) == {""}
         assert_carry(table, truth.loc[frame.index], 1e-9)
         np.testing.assert_allclose(table["mid_vol"], truth["vol"][frame.index])

@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 import roughvol as rv
+from roughvol.calibration.quotes.screening import screen
+from roughvol.market.facts import Facts
 from roughvol.market.quotes.forms import complete
 from roughvol.market.quotes.market import Market
 
@@ -20,9 +22,9 @@ def test_a_known_spot_is_kept_although_parity_gives_the_forward():
     assert rv.read_chain(frame).attrs["spot"] == 100
     assert rv.read_chain(frame, spot=101).attrs["spot"] == 101
     assert rv.read_chain(CHAINS / "cboe_new.csv").attrs["spot"] == 4000
-    assert complete(frame, Market(), []).attrs["spot"] == 100
-    assert complete(bare, Market(spot=99.0), []).attrs["spot"] == 99
-    assert complete(rv.read_chain(frame), Market(), []).attrs["spot"] == 100
+    assert complete(frame, Facts(), Market(), [])[1].spot == 100
+    assert complete(bare, Facts(), Market(spot=99.0), [])[1].spot == 99
+    assert screen(rv.read_chain(frame), 0)[1].spot == 100
     assert "spot" not in rv.read_chain(bare).attrs
     assert frame.attrs == {}
 

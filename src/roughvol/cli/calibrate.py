@@ -157,6 +157,7 @@ def _fit_one_day(
     # These load pandas and SciPy's optimisers, which --help should not wait for.
     from roughvol.calibration.fit import calibrate
     from roughvol.files.csv_output import to_csv
+    from roughvol.market.facts import Facts
 
     inputs = [*args.files, *(args.vix or ())]
     with (
@@ -164,10 +165,10 @@ def _fit_one_day(
         console.output(args.plot, *inputs, args.residuals) as plot,
         console.output(args.residuals, *inputs) as residuals,
     ):
-        for line in quotes.attrs["summary"]:
+        for line in Facts.of(quotes).summary:
             console.say(line)
         vix = reading.vix_from(args) if args.vix else None
-        for line in () if vix is None else vix.attrs["summary"]:
+        for line in () if vix is None else Facts.of(vix).summary:
             console.say(f"--vix: {line}")
         sampling = arguments.sampling_from(args)
         with progress_bar(None, "pricings of the chain") as bar:

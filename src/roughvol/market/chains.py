@@ -27,8 +27,9 @@ from roughvol.market.calendar.maturities import (
 from roughvol.market.calendar.settlement_abroad import time_expiries
 from roughvol.market.contracts.exercise import EXERCISES, hint_in_name, select_exercise
 from roughvol.market.contracts.underlyings import is_volatility_index, underlying_of
+from roughvol.market.facts import Facts
 from roughvol.market.futures import ask_for_futures, forwards_from, warn_of_spot
-from roughvol.market.quotes.forms import complete, with_notes
+from roughvol.market.quotes.forms import complete
 from roughvol.market.quotes.market import Market
 from roughvol.market.quotes.prices import has_twin
 from roughvol.market.quotes.spot import spot_in
@@ -71,7 +72,7 @@ def read_chain(
 
     The index is a DataFrame's own, or else the row's number in the file. `attrs["summary"]` says
     what was read, and `attrs["notes"]` what was assumed or overruled. `attrs["spot"]`,
-    `attrs["symbol"]` and `attrs["date"]` are there if they are known.
+    `attrs["symbol"]`, `attrs["date"]` and `attrs["time"]` are there if they are known.
 
     Parameters
     ----------
@@ -114,8 +115,8 @@ def read_chain(
     quotes = reader.read(path)
     # Unlike attrs, a column outlasts pd.concat, so that `calibrate` can refuse joined days.
     # Its name leaves "date" free for the user's own column or index.
-    if "date" in quotes.attrs:
-        quotes["quoted_on"] = quotes.attrs["date"]
+    if date := Facts.of(quotes).date:
+        quotes["quoted_on"] = day_of(date).isoformat()
     return quotes
 
 
@@ -183,10 +184,7 @@ class ChainReader:
             notes += time_expiries(table, underlying, start)
         maturity = years(table, source, start, self.maturity_unit, morning)
         frame = pd.DataFrame({"maturity": maturity, **strikes(table, self.market.spot)})
-        if underlying:
-            frame.attrs["symbol"] = underlying_of(underlying)
-        if start:
-            frame.attrs["date"] = day_of(start).isoformat()
+        facts = Facts(symbol=underlying_of(underlying) if underlying else None, date=start)
 
         quoted, names = quote_columns(table, self.quoted)
         if source == "expiry":
@@ -198,30 +196,31 @@ class ChainReader:
                 "the options are American, and their volatilities are taken as they stand: early "
                 "exercise can be taken out of prices only"
             )
-        quotes = self._quotes(table, frame, quoted, names, style, notes)
+        quotes, facts = self._quotes(table, frame, facts, quoted, names, style, notes)
         if source in IN_YEARS and self.maturity_unit is None:
             require_years(quotes, notes)
-        quotes.attrs["summary"] = [
+        lines = (
             summary.origin(table, len(quotes), underlying, start),
-            summary.terms(quotes),
-            summary.units(table, quotes, names, source, self.maturity_unit, morning),
-        ]
+            summary.terms(quotes, facts.spot),
+            summary.units(table, quotes, facts, names, source, self.maturity_unit, morning),
+        )
         if table.files:
             quotes["file"] = table.files
         quotes.index = table.index(quotes.columns)
-        return with_notes(quotes, notes)
+        return replace(facts, summary=lines).noting(notes).attach(quotes)
 
     def _quotes(
         self,
         table: OptionTable,
         frame: pd.DataFrame,
+        facts: Facts,
         quoted: str,
         names: tuple[str, ...],
         style: str | None,
         notes: list[str],
-    ) -> pd.DataFrame:
+    ) -> tuple[pd.DataFrame, Facts]:
         """`frame`, with the quotes in the columns `names`, their forwards and volatilities."""
-        market, is_vix = self.market, self.is_vix or is_volatility_index(frame.attrs.get("symbol"))
+        market, is_vix = self.market, self.is_vix or is_volatility_index(facts.symbol)
         if quoted == "prices":
             if self.vol_unit is not None:
                 warn(f"{table.name} holds prices, so {setting('vol_unit')} is not used")
@@ -242,10 +241,10 @@ class ChainReader:
             # A column of spots that changes with the expiry holds the futures.
             elif market.spot is None or (frame["maturity"].nunique() > 1 and spot_in(frame)):
                 ask_for_futures(table.name, frame["maturity"])
-        quotes = complete(frame, market, notes, style).drop(columns="spot", errors="ignore")
+        quotes, facts = complete(frame, facts, market, notes, style)
         if needs_futures and quotes["forward"].isna().all() and np.any(quotes.get("bid", 1) > 0):
             ask_for_futures(table.name, frame["maturity"])
-        return quotes
+        return quotes.drop(columns="spot", errors="ignore"), facts
 
 
 def _add_prices(

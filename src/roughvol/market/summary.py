@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from roughvol.files.dates import UNITS, day_of, has_time
+from roughvol.market.facts import Facts
 from roughvol.market.tables.table import OptionTable
 
 
@@ -21,7 +22,7 @@ def origin(
     return line
 
 
-def terms(quotes: pd.DataFrame) -> str:
+def terms(quotes: pd.DataFrame, spot: float | None) -> str:
     live = quotes[quotes["maturity"] > 0]
     count, days = live["maturity"].nunique(), live["maturity"] * UNITS["days"]
     longer = live[days >= days.max() / 4]  # The rates of short expiries are mostly noise.
@@ -29,7 +30,7 @@ def terms(quotes: pd.DataFrame) -> str:
     vols = ((live["bid_vol"] + live["ask_vol"]) / 2)[live["ask_vol"] > 0].dropna()
     parts = [
         _range(f"{count} {'expiry' if count == 1 else 'expiries'} in {{}} days", days.round(2)),
-        _range("spot {}", quotes.attrs.get("spot", np.nan)),
+        _range("spot {}", spot or np.nan),
         _range("forward {}", live["forward"]),
         _range("rate {}%", rates),
         _range("median volatility {}%", np.round(100 * vols.median(), 1) if len(vols) else np.nan),
@@ -40,6 +41,7 @@ def terms(quotes: pd.DataFrame) -> str:
 def units(
     table: OptionTable,
     quotes: pd.DataFrame,
+    facts: Facts,
     names: tuple[str, ...],
     source: str,
     unit: str | None,
@@ -50,7 +52,7 @@ def units(
     if "bid" not in quotes:
         what = "volatilities"
     parts = [f"{what} from {' and '.join(map(table.label, names))}"]
-    if quotes.attrs["exercise"] == "american":
+    if facts.exercise == "american":
         parts.append("American, with early exercise taken out")
     if source == "expiry":
         parts.append("maturities from the expiries' dates")

@@ -1,12 +1,12 @@
 """The quotes of one underlying, sorted into the expiries that a fit prices."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from roughvol.calibration.quotes.screening import require_usable, screen
-from roughvol.market.quotes.forms import with_notes
+from roughvol.market.facts import Facts
 from roughvol.market.quotes.market import Market
 from roughvol.models.forwards import ForwardCurve
 from roughvol.support.validation import Array
@@ -40,6 +40,11 @@ class Chain:
     rows: np.ndarray
     expiries: list[Expiry]
     forwards: ForwardCurve
+    facts: Facts
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.facts.notes
 
     @classmethod
     def of(
@@ -49,7 +54,7 @@ class Chain:
         market: Market,
         min_tolerance: float = MIN_TOLERANCE,
     ) -> "Chain":
-        table = screen(quotes, min_delta, market)
+        table, facts = screen(quotes, min_delta, market)
         require_usable(table)
         rows = np.flatnonzero(table["reason"] == "")
         moneyness = (table["strike"] / table["forward"]).to_numpy(float, na_value=np.nan)
@@ -67,8 +72,10 @@ class Chain:
         ]
         forwards = [np.median(forward[group]) for group in groups]
         discounts = [np.nanmedian(discount[group]) for group in groups]
-        spot = _known_spot(table, maturities[0], forwards[0])
-        return cls(table, rows, expiries, ForwardCurve(maturities, forwards, discounts, spot))
+        checked = _with_checked_spot(facts, maturities[0], forwards[0])
+        curve = ForwardCurve(maturities, forwards, discounts, checked.spot)
+        # The table goes back to the user, as the fit's `quotes`.
+        return cls(replace(checked, spot=facts.spot).attach(table), rows, expiries, curve, checked)
 
     def beside(self, priced: pd.DataFrame) -> pd.DataFrame:
         """`table`, with the model's numbers for the quotes of `expiries`, and their errors."""
@@ -85,11 +92,10 @@ class Chain:
         return table
 
 
-def _known_spot(table: pd.DataFrame, maturity: float, forward: float) -> float | None:
-    """The spot that came with the quotes, unless it cannot belong to their first forward."""
-    spot = table.attrs.get("spot")
+def _with_checked_spot(facts: Facts, maturity: float, forward: float) -> Facts:
+    """Without the spot that came with the quotes, if it cannot belong to their first forward."""
+    spot = facts.spot
     if spot is None or abs(np.log(forward / spot)) <= _SPOT_GAP + _SPOT_GAP_A_YEAR * maturity:
-        return spot
+        return facts
     note = f"the spot {spot:g} is too far from the first forward, {forward:g}, and is not used"
-    with_notes(table, [note])
-    return None
+    return replace(facts, spot=None).noting([note])

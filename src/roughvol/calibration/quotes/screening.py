@@ -7,7 +7,8 @@ from scipy.special import ndtr
 from roughvol.files import dates
 from roughvol.files.advice import of_reader
 from roughvol.files.headers import column_setting, recognise
-from roughvol.market.quotes.forms import complete, with_notes
+from roughvol.market.facts import Facts
+from roughvol.market.quotes.forms import complete
 from roughvol.market.quotes.market import Market
 from roughvol.market.quotes.units import require_years
 from roughvol.market.tables.columns import SPELLINGS
@@ -24,7 +25,9 @@ MAX_EXPIRIES = 500
 MIN_MEDIAN_VOL, MAX_MEDIAN_VOL = 0.02, 3.0
 
 
-def screen(quotes: pd.DataFrame, min_delta: float, market: Market | None = None) -> pd.DataFrame:
+def screen(
+    quotes: pd.DataFrame, min_delta: float, market: Market | None = None
+) -> tuple[pd.DataFrame, Facts]:
     """A copy of `quotes` with `mid_vol`, `discount` and `reason`, which is "" for those to use."""
     if not isinstance(quotes, pd.DataFrame):
         raise ValueError(
@@ -33,7 +36,7 @@ def screen(quotes: pd.DataFrame, min_delta: float, market: Market | None = None)
     _refuse_several_days(quotes)
     notes: list[str] = []
     is_raw = "bid_vol" not in quotes
-    quotes = complete(quotes, market or Market(), notes)
+    quotes, facts = complete(quotes, Facts.of(quotes), market or Market(), notes)
     if is_raw:
         require_years(quotes, notes)
     values = quotes[list(COLUMNS)].to_numpy(float, na_value=np.nan)
@@ -73,7 +76,7 @@ def screen(quotes: pd.DataFrame, min_delta: float, market: Market | None = None)
             f"the median volatility is only {median:.2%}: check the units of maturities "
             f"({setting('maturity_unit')} in reading them), strikes and quotes"
         )
-    return with_notes(quotes.assign(mid_vol=mid, reason=reason), notes)
+    return quotes.assign(mid_vol=mid, reason=reason), facts.noting(notes)
 
 
 def _refuse_several_days(quotes: pd.DataFrame) -> None:

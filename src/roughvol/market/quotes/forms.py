@@ -1,50 +1,46 @@
 """The forms in which quotes come, each brought to bid and ask volatilities on a forward."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from roughvol.files.advice import of_reader
 from roughvol.files.headers import column_setting
 from roughvol.market.contracts.underlyings import exercise_of, ticker, underlying_of
+from roughvol.market.facts import Facts
 from roughvol.market.quotes import checks, units
 from roughvol.market.quotes.market import Market
 from roughvol.market.quotes.prices import guess_kinds, has_twin, in_the_money, vols_from_prices
 from roughvol.market.quotes.spot import spot_in
-from roughvol.support.messages import setting, warn
+from roughvol.support.messages import setting
 from roughvol.support.validation import Array, kind_names
 
 _PRICES = (("bid", "ask"), ("mid",))
 
 
 def complete(
-    quotes: pd.DataFrame, market: Market, notes: list[str], exercise: str | None = None
-) -> pd.DataFrame:
-    """`quotes` with strike, forward, discount, bid_vol and ask_vol. `notes` gets any warnings.
+    quotes: pd.DataFrame, facts: Facts, market: Market, notes: list[str], style: str | None = None
+) -> tuple[pd.DataFrame, Facts]:
+    """`quotes` with strike, forward, discount, bid_vol and ask_vol, and `facts` with what they add.
 
-    Its attrs have the `spot` and the underlying's `symbol`, if they are known, and the `exercise`:
-    "american" if early exercise was taken out of prices. By default the symbol decides that.
+    By default the symbol decides the `style` of exercise. `notes` gets any warnings.
     """
-    quotes = quotes.copy()
     if "symbol" in quotes and len(symbols := quotes["symbol"].dropna().unique()) == 1:
-        quotes.attrs["symbol"] = underlying_of(ticker(symbols[0]))
-    is_priced = _form(quotes) in _PRICES
-    if is_priced:
-        is_american = quotes.attrs.get("exercise") == "american"
-        exercise = exercise or (
-            "american" if is_american else exercise_of(quotes.attrs.get("symbol"))
-        )
-        quotes.attrs["exercise"] = exercise or "european"
-    quotes.attrs.setdefault("exercise", "european")
-    done = _with_vols(quotes, market, notes, exercise)
+        facts = replace(facts, symbol=underlying_of(ticker(symbols[0])))
+    if _form(quotes) in _PRICES:
+        style = style or ("american" if facts.exercise == "american" else exercise_of(facts.symbol))
+        facts = replace(facts, exercise=style or "european")
+    done = _with_vols(quotes, market, notes, style, facts.symbol)
     if isinstance(market.spot, int | float):
-        done.attrs["spot"] = float(market.spot)
+        facts = replace(facts, spot=float(market.spot))
     elif ("strike" in quotes or "forward" in quotes) and (spot := spot_in(done)):
-        done.attrs["spot"] = spot
-    return done
+        facts = replace(facts, spot=spot)
+    return done, facts
 
 
 def _with_vols(
-    quotes: pd.DataFrame, market: Market, notes: list[str], exercise: str | None
+    quotes: pd.DataFrame, market: Market, notes: list[str], style: str | None, symbol: str | None
 ) -> pd.DataFrame:
     form = _form(quotes)
     maturity = quotes["maturity"].to_numpy(float, na_value=np.nan)
@@ -60,7 +56,9 @@ def _with_vols(
         quotes = quotes.assign(bid=quotes["mid"], ask=quotes["mid"])
     if form in _PRICES:
         if "kind" in quotes:
-            return vols_from_prices(quotes.assign(kind=_kinds(quotes)), market, notes, exercise)
+            return vols_from_prices(
+                quotes.assign(kind=_kinds(quotes)), market, notes, style, symbol
+            )
         if "forward" not in quotes and market.spot is None:
             raise ValueError(
                 "the quotes have no kind and no forward. Name the kind with "
@@ -68,7 +66,7 @@ def _with_vols(
                 f"({of_reader(setting('quoted', 'vols'))}), {_ask_for_forward()}"
             )
         kinds = guess_kinds(quotes, _forward(quotes, maturity, market, []), notes)
-        return vols_from_prices(quotes.assign(kind=kinds), market, notes, exercise)
+        return vols_from_prices(quotes.assign(kind=kinds), market, notes, style, symbol)
 
     forward = _forward(quotes, maturity, market, notes)
     units.require_forward_units(quotes["strike"].to_numpy(float, na_value=np.nan), forward)
@@ -86,14 +84,6 @@ def _with_vols(
     return quotes
 
 
-def with_notes(quotes: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Warn of each note, and keep it in `quotes.attrs["notes"]` for the report of the fit."""
-    for note in notes:
-        warn(note)
-    quotes.attrs["notes"] = [*quotes.attrs.get("notes", ()), *notes]
-    return quotes
-
-
 def quotes_from_prices(prices: pd.DataFrame, rate: float | None = None) -> pd.DataFrame:
     """Add forward, discount, bid_vol, ask_vol and reason to maturity, strike, kind, bid and ask."""
     missing = [name for name in ("maturity", "strike", "kind", "bid", "ask") if name not in prices]
@@ -101,7 +91,9 @@ def quotes_from_prices(prices: pd.DataFrame, rate: float | None = None) -> pd.Da
         raise ValueError(f"prices must have the column {missing[0]!r}, got {list(prices)}")
     notes: list[str] = []
     prices, market = prices.assign(kind=_kinds(prices)), Market.checked(None, rate, None)
-    return with_notes(vols_from_prices(prices, market, notes), notes)
+    facts = Facts.of(prices)
+    quotes = vols_from_prices(prices, market, notes, None, facts.symbol)
+    return facts.noting(notes).attach(quotes)
 
 
 def _form(quotes: pd.DataFrame) -> tuple[str, ...]:

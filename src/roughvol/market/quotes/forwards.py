@@ -18,7 +18,11 @@ _SAME_SPOT = 0.003  # A relative difference that is not worth a word.
 
 
 def european_forwards(
-    prices: pd.DataFrame, market: Market, notes: list[str], may_be_american: bool
+    prices: pd.DataFrame,
+    market: Market,
+    notes: list[str],
+    symbol: str | None,
+    may_be_american: bool,
 ) -> tuple[Array, Array]:
     chain = _pairs(prices)
     if may_be_american and checks.look_american(chain):
@@ -27,11 +31,11 @@ def european_forwards(
             f"If they are American, say so with {of_reader(setting('exercise', 'american'))}, and "
             f"give {setting('spot')} and {setting('rate')}"
         )
-    return _forwards(prices, chain, market, notes)
+    return _forwards(prices, chain, market, notes, symbol)
 
 
 def american_forwards(
-    prices: pd.DataFrame, market: Market, notes: list[str]
+    prices: pd.DataFrame, market: Market, notes: list[str], symbol: str | None
 ) -> tuple[Array, Array, Array]:
     """Also the dividend yield that takes the spot to each forward."""
     chain, maturity = _pairs(prices), prices["maturity"].to_numpy(float)
@@ -61,7 +65,8 @@ def american_forwards(
             assumed.append(f"{setting('spot')} is inferred as {spot:.6g}, from {how}")
         elif abs((given := np.nanmedian(market.spot)) / spot - 1) > _SAME_SPOT:
             assumed.append(f"the spot is taken as {spot:.6g}, as the quotes contradict {given:.6g}")
-    forward, discount = _forwards(prices, chain, replace(for_forwards, rate=market.rate), notes)
+    for_forwards = replace(for_forwards, rate=market.rate)
+    forward, discount = _forwards(prices, chain, for_forwards, notes, symbol)
     with np.errstate(divide="ignore", invalid="ignore"):
         rates = -np.log(discount) / maturity
         if spot is not None:
@@ -93,13 +98,13 @@ def _rates(chain: list[Pairs], maturity: Array, market: Market) -> Array | None:
 
 
 def _forwards(
-    prices: pd.DataFrame, chain: list[Pairs], market: Market, notes: list[str]
+    prices: pd.DataFrame, chain: list[Pairs], market: Market, notes: list[str], symbol: str | None
 ) -> tuple[Array, Array]:
     maturity = prices["maturity"].to_numpy(float)
     given = prices["forward"].to_numpy(float) if "forward" in prices else np.zeros(len(prices))
     needed = np.isin([pairs.maturity for pairs in chain], maturity[~(given > 0)])
     rates = _rates(chain, maturity, market)
-    curve = carry(chain, rates, needed, prices.attrs.get("symbol"), notes).dropna()
+    curve = carry(chain, rates, needed, symbol, notes).dropna()
     forward, discount = curve.reindex(maturity).to_numpy(float).T
     forward = np.where(given > 0, given, forward)
 

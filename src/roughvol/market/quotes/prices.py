@@ -19,7 +19,7 @@ _MOSTLY_EMPTY = 0.5  # In an open market, even an option without a bid has an as
 
 
 def vols_from_prices(
-    prices: pd.DataFrame, market: Market, notes: list[str], exercise: str | None = None
+    prices: pd.DataFrame, market: Market, notes: list[str], exercise: str | None, symbol: str | None
 ) -> pd.DataFrame:
     """Add forward, discount, bid_vol, ask_vol and reason to maturity, strike, kind, bid and ask.
 
@@ -28,9 +28,9 @@ def vols_from_prices(
     """
     maturity, strike, bid, ask = prices[["maturity", "strike", "bid", "ask"]].to_numpy(float).T
     if exercise == "american":
-        forward, discount, dividend = american_forwards(prices, market, notes)
+        forward, discount, dividend = american_forwards(prices, market, notes, symbol)
     else:
-        forward, discount = european_forwards(prices, market, notes, exercise is None)
+        forward, discount = european_forwards(prices, market, notes, symbol, exercise is None)
     kind = prices["kind"].to_numpy(object)
     intrinsic = discount * np.where(kind == "call", forward - strike, strike - forward)
     units.require_forward_units(strike, forward)
