@@ -23,7 +23,7 @@ from roughvol.support.validation import flag, one_kind_each, positive_vector, st
 _QUANTITIES = ("quantity", "quantities", "qty", "position", "contracts")
 # Columns that would change a position's sign or size, in ways that differ from desk to desk.
 _NOT_READ = ("side", "direction", "buysell", "longshort", "multiplier", "contractsize", "notional")
-_OF_READING = ("columns", "maturity_unit", "date_order", "decimal")
+_OF_READING = ("columns", "maturity_unit", "date_order", "decimal")  # Arguments of `read_options`.
 
 
 def surface(

@@ -5,7 +5,8 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from typing import Any
 
 ORDERS = ("dmy", "mdy", "ymd")
-UNITS = {"years": 1, "months": 12, "weeks": 365 / 7, "days": 365, "trading-days": 252}  # In a year.
+# How many of each unit make a year.
+UNITS = {"years": 1, "months": 12, "weeks": 365 / 7, "days": 365, "trading-days": 252}
 TENOR = r"(?i)(\d+(?:\.\d+)?) ?([dwmy])"
 _MONTHS = (
     "january february march april may june july august september october november december"
@@ -15,7 +16,7 @@ _TIME = re.compile(
     r"\s*(z|utc|gmt|([+-]\d\d):?(\d\d)?)?$"
 )
 _NOISE = re.compile(r"(?<=\d)(st|nd|rd|th)\b|^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
-SERIALS = range(30_000, 80_000)
+SERIALS = range(30_000, 80_000)  # The numbers that are read as Excel's dates: from 1982 to 2119.
 
 
 class Serial1904(float):

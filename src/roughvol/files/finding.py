@@ -19,7 +19,7 @@ from roughvol.support.messages import setting
 from roughvol.support.validation import choice
 
 ALL_SHEETS = "all"
-_HEADER_WITHIN = 50  # Rows.
+_HEADER_WITHIN = 50  # The rows that are searched for a header, which titles and notes may precede.
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from roughvol.files.source import unreadable
 from roughvol.support.messages import setting, warn
 from roughvol.support.optional import require_extra
 
-MAX_ROWS = 20 * 10**6  # A year of the SPX's closing quotes has about five million.
-MAX_CELLS = 4 * 10**8
-# A tiny workbook can declare billions of empty cells, which would take hours to go through.
+# The most rows and cells in a table. A year of the SPX's closing quotes has about 5 million rows.
+MAX_ROWS, MAX_CELLS = 20 * 10**6, 4 * 10**8
+# The most cells in a sheet. A tiny workbook can declare billions, which would take hours to read.
 MAX_SHEET_CELLS = 10**7
 DELIMITERS = ",;\t|"
 Row: TypeAlias = tuple[int, list[Any]]  # Its number in the file, and its cells.

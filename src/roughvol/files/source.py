@@ -15,7 +15,7 @@ from typing import TypeAlias
 import pandas as pd
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
-MAX_BYTES = 50 * 10**6
+MAX_BYTES = 50 * 10**6  # The largest file, also once unpacked. It is held in memory whole.
 ZIP = b"PK\x03\x04"  # How a zip archive begins, and so an .xlsx workbook too.
 # In an archive: folders, what operating systems add, and notes.
 _NO_DATA = re.compile(

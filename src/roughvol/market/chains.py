@@ -48,7 +48,7 @@ from roughvol.support.messages import setting, warn
 from roughvol.support.validation import choice
 
 QUOTED = ("prices", "vols")
-_MAY_BE_PERCENT = 0.3  # A rate in a file above this.
+_MAY_BE_PERCENT = 0.3  # A file's yearly rate or yield above this, 30%, may be in percent.
 
 
 def read_chain(

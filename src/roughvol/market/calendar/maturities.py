@@ -14,12 +14,13 @@ from roughvol.market.tables.table import OptionTable
 from roughvol.support.messages import setting, warn
 from roughvol.support.validation import Array, choice
 
-MAX_MATURITY = 100.0
+MAX_MATURITY = 100.0  # In years. A larger number is in another unit, or a date.
 SOURCES = ("maturity", "expiry", "days", "tenor")
-IN_YEARS = ("maturity", "tenor")  # Unless the user says otherwise.
-_LEAST_YEAR = 1900  # A number from here on may be a year, a month such as 2703, or a date.
-_TIME_MATTERS = 30  # Days. Beyond them, 16 hours change a volatility by about 1% of itself or less.
-_NEGLIGIBLE = 0.02  # This share of a maturity changes a volatility by 1% of itself.
+IN_YEARS = ("maturity", "tenor")  # The columns whose unit is years, unless the user names one.
+_LEAST_YEAR = 1900  # The least number that may be a year, a month such as 2703, or a date.
+# The maturity, in days, beyond which 16 hours change a volatility by about 1% of itself or less.
+_TIME_MATTERS = 30
+_NEGLIGIBLE = 0.02  # The share of a maturity that changes a volatility by 1% of itself.
 _DAY = datetime.timedelta(1)
 _MORNING = datetime.timedelta(hours=6.5)  # From New York's opening to its close.
 

@@ -13,8 +13,8 @@ from roughvol.market.tables.table import OptionTable
 from roughvol.support.messages import warn
 
 FRIDAY = 4
-_ALWAYS = {"VIX", "VIXW", "SPIKE", "XSPAM"}
-# No rule of today was found for these.
+_ALWAYS = {"VIX", "VIXW", "SPIKE", "XSPAM"}  # The roots that always settle at the opening.
+# The roots whose time of settlement no current rule of their exchange confirms.
 _UNCONFIRMED = {"SOX", "OSX", "HGX", "UTY", "XAU", "RLG", "SPESG"}
 # The monthly options of these indices settle at the opening, and any others at the close.
 _MONTHLY = {*EVENING_ROOTS.values(), "GSPC", "RUI", "RLV", "BKX"} | _UNCONFIRMED - {"XAU"}
@@ -26,7 +26,7 @@ _WEEKLY_AT_THE_CLOSE |= {"RUT": datetime.date(2016, 2, 1), "NDX": datetime.date(
 _WEEKLY_AT_THE_CLOSE |= {"XSP": _XSP_AT_THE_CLOSE}
 _IS_MORNING = dict.fromkeys("1 1.0 true am y yes open".split(), True)
 _IS_MORNING |= dict.fromkeys("0 0.0 false pm n no close".split(), False)
-_NEAR = 14  # Days. Beyond them, 6.5 hours change a volatility by under 1% of itself.
+_NEAR = 14  # The days to expiry beyond which 6.5 hours change a volatility by under 1% of itself.
 # Beside Good Friday, no other holiday of New York's exchanges can fall on a third Friday.
 _JUNETEENTH = Holiday(
     "Juneteenth", month=6, day=19, start_date="2022-01-01", observance=nearest_workday

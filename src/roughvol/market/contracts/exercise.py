@@ -12,7 +12,8 @@ from roughvol.support.messages import setting, warn
 
 EXERCISES = ("american", "european")
 _STYLES = {"american": r"a|am[eé]r\w*\.?", "european": r"e|eur\w*\.?"}
-_ONCE_AMERICAN = {"SOX": 2003, "XAU": 2011}  # The year of the last specification that was found.
+# Indices whose latest known specification, of this year, has American options.
+_ONCE_AMERICAN = {"SOX": 2003, "XAU": 2011}
 
 
 def select_exercise(

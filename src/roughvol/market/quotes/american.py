@@ -15,19 +15,25 @@ from roughvol.market.quotes.pairs import Pairs
 from roughvol.support.robust import median_line
 from roughvol.support.validation import Array
 
-# The dividend yield up to the first expiry lies within this of 0 or of the later yields. A spot
-# that implies another was not taken with the quotes, as after the close.
+# The range of the yearly dividend yield up to the first expiry, around 0 and the later yields. A
+# spot that implies a yield outside it was not taken with the quotes, as after the close.
 _FIRST_YIELDS = (-0.02, 0.15)
-_YIELDS = (-0.1, 1.0)  # Beyond these a yield is the noise of a short expiry.
-_TIME_VALUE = 1 / 3  # Of both prices of a pair. With less, it says little about the forward.
-_PAIRS = (3, 20)  # The least and the most that give a forward.
-_ROUNDS, _SETTLED = 20, 2e-5  # In log forward.
+_YIELDS = (-0.1, 1.0)  # The bounds on any yearly yield. Beyond them it is a short expiry's noise.
+# The least ratio of a pair's cheaper price to its dearer. Further from the money, early exercise
+# hides the forward.
+_TIME_VALUE = 1 / 3
+_PAIRS = (3, 20)  # The fewest and the most pairs whose median gives an expiry's forward.
+_ROUNDS, _SETTLED = 20, 2e-5  # The most rounds, and the change in log forward that ends them.
+# The yearly rates that are tried first, and the steps that then refine the best of them.
 _RATES = np.array([0, 0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.08, 0.11, 0.15])
-_FINER_STEPS = (0.01, 0.005, 0.002, 0.001)  # Around the best of those.
-_SHORT, _SHORT_RATE = 0.2, 0.06  # Expiries below this are not believed to show a higher rate.
-_RATE_EXPIRIES, _RATE_PAIRS = 4, 12  # Few, as each rate that is tried solves them anew.
-_AS_LIKELY = 2.0  # In log likelihood, which is about two standard errors.
-_AS_LIKELY_IF_SHORT = 20.0  # There, ticks and single dividends bend parity more than a rate does.
+_FINER_STEPS = (0.01, 0.005, 0.002, 0.001)
+# A chain that ends within this many years shows its rate poorly, so none above this one is tried.
+_SHORT, _SHORT_RATE = 0.2, 0.06
+# The most later expiries, and pairs in each, that judge a rate. Each trial solves them all anew.
+_RATE_EXPIRIES, _RATE_PAIRS = 4, 12
+# The loss of log likelihood within which two rates fit equally well: about two standard errors.
+# In a short chain it is larger, as ticks and single dividends bend parity more than a rate does.
+_AS_LIKELY, _AS_LIKELY_IF_SHORT = 2.0, 20.0
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,14 @@ from roughvol.market.quotes.stale import held_to_curve
 from roughvol.support.messages import setting
 from roughvol.support.validation import Array
 
-# How far an expiry's rate may lie from the chain's, if its pairs agree well and if they do not.
+# The largest gap between an expiry's yearly rate and the chain's, if most of its pairs lie on one
+# line and if they do not. Beyond it the expiry takes its rate from the others.
 _FIRM_LEEWAY, _WEAK_LEEWAY = 0.03, 0.01
-_SLACK = (0.005, 0.02)  # The least and the most that noise may add to that, in log discount.
-_PRECISE = 0.01  # The error of a rate that others can lean on.
-_USUAL_RATES = (-0.02, 0.15)
-_NO_MATTER = 0.002  # A relative change that is not worth overruling an expiry for.
-_LISTED = 8  # Maturities in one warning.
+_SLACK = (0.005, 0.02)  # The bounds on what the pairs' noise adds to that gap, in log discount.
+_PRECISE = 0.01  # The largest error of a yearly rate that may be a knot of the chain's curve.
+_USUAL_RATES = (-0.02, 0.15)  # A yearly rate outside these is rare enough to be warned of.
+_NO_MATTER = 0.002  # The least relative change for which a forward or a discount is overruled.
+_LISTED = 8  # The most maturities that one warning lists, so that it stays readable.
 
 
 def carry(

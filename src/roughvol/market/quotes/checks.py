@@ -10,10 +10,10 @@ from roughvol.market.quotes.pairs import Pairs
 from roughvol.support.robust import median_line
 from roughvol.support.validation import Array
 
-_LOWEST_RATE = -0.01  # The Swiss franc's reached -0.75%.
-_NOISE = 0.002  # In a discount factor from parity.
-_NEIGHBOURS = (5, 11)  # The least and the most that are asked about a quote.
-_STALE = 0.1  # A share of the volatility.
+_LOWEST_RATE = -0.01  # The lowest yearly rate that is believed. The Swiss franc's reached -0.75%.
+_NOISE = 0.002  # The error that ticks and spreads may leave in a discount factor from parity.
+_NEIGHBOURS = (5, 11)  # The fewest and the most quotes in the line that a suspect is held against.
+_STALE = 0.1  # The gap from that line, as a share of its volatility, beyond which a quote is stale.
 
 
 def off_the_smile(

@@ -14,9 +14,11 @@ from scipy.special import ndtr
 from roughvol.support.black import black_value, black_vega
 from roughvol.support.validation import Array
 
-# With these sizes, prices lie within 0.01 volatility points of QuantLib's finest scheme.
+# The boundary's nodes and sweeps, and the quadrature points of the boundary and of the premium.
+# With these, prices lie within 0.01 volatility points of QuantLib's finest scheme.
 _NODES, _SWEEPS, _BOUNDARY_POINTS, _PREMIUM_POINTS = 6, 8, 7, 20
-_VOL_STEP = 0.125  # Boundaries are found at such steps of the log volatility, and interpolated.
+_VOL_STEP = 0.125  # The spacing in log volatility of the boundaries that an expiry's strikes share.
+# The change in volatility that ends the secant method, far below any spread, and its most steps.
 _VOL_TOLERANCE, _MOST_STEPS = 1e-5, 15
 
 

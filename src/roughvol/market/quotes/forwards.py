@@ -14,7 +14,7 @@ from roughvol.market.quotes.spot import spot_in
 from roughvol.support.messages import setting
 from roughvol.support.validation import Array
 
-_SAME_SPOT = 0.003  # A relative difference that is not worth a word.
+_SAME_SPOT = 0.003  # The least relative change to a given spot that is worth a note.
 
 
 def european_forwards(

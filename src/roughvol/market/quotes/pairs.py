@@ -8,13 +8,15 @@ from numpy.typing import NDArray
 
 from roughvol.support.validation import Array
 
-NEAREST_PAIRS = 40
-_MIN_WIDTH = 2e-4  # Of the strike, for prices that come without a spread.
-_MOST = 0.75
-_FRESH_PAIRS = 5
-_NOISE = 0.03  # Of a straddle: about the spread within which a long option trades.
-_DRIFT = 0.003  # Of the forward: about what it moves between the last trades of a day.
-# A slope that implies a rate beyond these, give or take the rounding of prices, is not parity.
+NEAREST_PAIRS = 40  # The most pairs that give a slope, whose cost grows as their number squared.
+_MIN_WIDTH = 2e-4  # A pair's least tolerance, as a share of its strike, for prices with no spread.
+_MOST = 0.75  # The share of an expiry's pairs that must lie on one line for it to be believed.
+_FRESH_PAIRS = 5  # The number of pairs nearest the money, which trade often enough to be fresh.
+# Their tolerance is the larger of a share of the straddle, which is about a long option's spread,
+# and a share of the forward, which is about its move between the last trades of a day.
+_NOISE, _DRIFT = 0.03, 0.003
+# The range of yearly rates that a slope of parity may imply, and the allowance in log discount
+# for the rounding of prices. A line outside them runs through stale quotes.
 _RATES, _ROUNDING = (-0.03, 0.5), 0.02
 
 

@@ -13,9 +13,12 @@ from roughvol.support.black import implied_vol
 from roughvol.support.messages import setting
 from roughvol.support.validation import Array
 
-# Of the forward, which is known no better. A smaller time value in the money gives no volatility.
+# The least time value from which an American option in the money gives a volatility. It is a share
+# of the forward, which is itself known no better.
 _NO_TIME_VALUE = 2e-4
-_MOSTLY_EMPTY = 0.5  # In an open market, even an option without a bid has an ask.
+# The share of options with a bid and an ask of 0 above which the market seems to have been shut.
+# In an open market, even an option without a bid has an ask.
+_MOSTLY_EMPTY = 0.5
 
 
 def vols_from_prices(

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-# Quotes are gathered over some minutes, in which a spot moves by less than this.
+# The largest relative range of one spot, which moves while the quotes are gathered.
 _DRIFT = 0.003
-# The shortest forward lies within this of the spot, and as much again for each year. Even the
-# VIX's does, as a rule. A price further off is of something else, or in another unit.
+# The largest |log(first forward / spot)| is this times 1 + T, with T in years. As a rule that holds
+# even for the VIX, so a price further off is of something else, or in another unit.
 _NEAR_FORWARD = 0.5
 
 

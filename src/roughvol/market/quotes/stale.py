@@ -6,11 +6,11 @@ from numpy.typing import NDArray
 from roughvol.market.quotes.pairs import Pairs
 from roughvol.support.validation import Array
 
-# How far a log forward may lie from the curve, and as much again for each year to the nearest
-# sound expiry: rates and dividend yields seldom change by more from one year to the next.
+# The leeway of a log forward around the curve is this times 1 + the years to the nearest sound
+# expiry: rates and dividend yields seldom change by more from one year to the next.
 _LEEWAY = 0.004
-_FAR = 2  # Leeways. Beyond this the curve is better than a forward that no pair can mend.
-_ASTRAY = 3  # Leeways. Beyond this even an expiry whose pairs all agree is in doubt.
+_FAR = 2  # The gap, in leeways, beyond which the curve replaces a forward that no pairs can mend.
+_ASTRAY = 3  # The gap, in leeways, beyond which even an expiry whose pairs agree is in doubt.
 
 
 def held_to_curve(

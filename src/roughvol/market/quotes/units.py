@@ -9,9 +9,10 @@ from roughvol.market.quotes.pairs import Pairs
 from roughvol.support.messages import setting
 from roughvol.support.validation import Array
 
-_LONGEST = 25.0  # Years. Hardly any option is quoted beyond it.
-_LOW_VOL = 0.06  # Days read as years divide a volatility by 19.
-_FAR = 20  # A ratio of strike and forward.
+_LONGEST = 25.0  # The longest maturity that is believed, in years. Hardly any option is longer.
+# The median volatility below which maturities may be days: read as years, they divide it by 19.
+_LOW_VOL = 0.06
+_FAR = 20  # If no strike is within this factor of its forward, the two are in different units.
 
 
 def _other_units() -> str:

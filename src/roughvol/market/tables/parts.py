@@ -20,7 +20,7 @@ from roughvol.market.vendors import known_layouts
 from roughvol.support.messages import setting, warn
 from roughvol.support.validation import kind_name
 
-# Of each of these, all parts must have the same column.
+# Groups of alternative columns. All parts of a chain must use the same one of each group.
 _ESSENTIALS = (STRIKES, SOURCES, ("bid", "mid", "bid_vol", "mid_vol"), ("kind",), ("coin",))
 _DATE_IN_NAME = r"(?<!\d)(20\d\d[-_.]?\d\d[-_.]?\d\d|\d\d?[-_ ]?[A-Za-z]{3}[-_ ]?(?:20)?\d\d)(?!\d)"
 

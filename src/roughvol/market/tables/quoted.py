@@ -11,7 +11,7 @@ from roughvol.support.messages import setting, warn
 from roughvol.support.validation import Array
 
 VOL_UNITS = {"decimal": 1.0, "percent": 100.0}
-MAY_BE_PERCENT = 2.0  # A median volatility above this.
+MAY_BE_PERCENT = 2.0  # A median volatility above this, 200%, is likelier to be in percent.
 _COLUMNS = {"bid": ("bid", "ask"), "bid_vol": ("bid_vol", "ask_vol")}
 
 

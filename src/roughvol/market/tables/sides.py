@@ -7,7 +7,9 @@ from roughvol.market.tables.columns import SIDED
 from roughvol.market.tables.table import OptionTable
 from roughvol.support.validation import kind_name
 
-_MOST = 0.8  # Of the steps from strike to strike. Stale quotes may go the wrong way.
+# The share of the steps between strikes on which prices must fall for calls, or rise for puts.
+# It is below 1 because stale quotes may go the wrong way.
+_MOST = 0.8
 
 
 def unfold_sides(table: OptionTable) -> None:
