@@ -69,7 +69,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     # These load pandas, which --help should not wait for.
-    from roughvol.cli.scaling_plot import scaling_plot
+    from roughvol.plots.scaling import scaling_plot
     from roughvol.series.daily import DailySeries
     from roughvol.series.forecast import forecast_from
     from roughvol.series.hurst import estimate_from

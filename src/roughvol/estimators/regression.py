@@ -12,7 +12,7 @@ from scipy.special import ndtri, stdtrit
 from roughvol.engine.cross_fitting import fill_control_weights, fill_sample
 from roughvol.support.validation import Array
 
-_GROUPS = 32
+_GROUPS = 32  # The usual number of groups. Student's factor then widens an error bar by only 4%.
 
 
 def group_count(samples: int, largest: int) -> int:

@@ -16,17 +16,19 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from roughvol.models.base import ModelOrFit, at_maturity
+from roughvol.models.base import ModelOrFit
 from roughvol.models.forwards import ForwardCurve
 from roughvol.models.moments import integral_moments
 from roughvol.models.rfsv import Model, checked
+from roughvol.products.european import Smile
 from roughvol.products.forward_variance import variance_swap
 from roughvol.products.results import ByStrike
+from roughvol.schemes.method import Method
 from roughvol.support import black
 from roughvol.support.status import statuses
-from roughvol.support.validation import Array, one_kind_each, positive_vector, real
+from roughvol.support.validation import Array
 
-# An "ok" volatility is right to 0.2 points, and to 2% of itself where that is less.
+# The largest error of an "ok" volatility: 0.2 points, and 2% of itself where that is less.
 TOLERANCE, _RELATIVE_TOLERANCE = 0.002, 0.02
 
 
@@ -87,10 +89,9 @@ def approximate_price(
     >>> result.implied_vol.round(3).tolist(), result.status.tolist()
     ([0.206, 0.199], ['ok', 'ok'])
     """
-    strikes, maturity = positive_vector("strikes", strikes), real("maturity", maturity, 0)
-    model = checked(at_maturity(model, forwards, maturity), "approximate_price")
-    forward = model.forward(maturity)
-    signs = black.payoff_signs(one_kind_each(kind, len(strikes)), forward, strikes)
+    smile = Smile.of(model, strikes, maturity, kind, Method(), forwards)
+    model, strikes, signs = checked(smile.model, "approximate_price"), smile.strikes, smile.signs
+    maturity, forward = smile.maturity, model.forward(smile.maturity)
     vol = np.sqrt(variance_swap(model, maturity))
     stdev = vol * np.sqrt(maturity)
     skew, convexity = _corrections(model, maturity, stdev)

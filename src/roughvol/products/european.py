@@ -24,6 +24,7 @@ from roughvol.schemes.base import Scheme
 from roughvol.schemes.method import Method
 from roughvol.support import black
 from roughvol.support.messages import warn
+from roughvol.support.once import once
 from roughvol.support.parallel import thread_count
 from roughvol.support.slips import order_warning
 from roughvol.support.status import statuses
@@ -156,41 +157,125 @@ def price(
     if antithetic and estimator != "auto" and paths and (paths % 2 or paths < 4):
         raise ValueError(f"paths must be even and at least 4 with antithetic pairs, got {paths}")
 
-    strikes, method = positive_vector("strikes", strikes), Method(steps, scheme)
-    maturity = real("maturity", maturity, 0)
-    model = at_maturity(model, forwards, maturity)
-    if message := order_warning(maturity, strikes.max(), model.spot):
+    smile = Smile.of(model, strikes, maturity, kind, Method(steps, scheme), forwards)
+    if message := order_warning(smile.maturity, smile.strikes.max(), smile.model.spot):
         warn(message)
-    forward = model.forward(maturity)
-    unit, signs = forward * model.discount(maturity), signs_of(kind, forward, strikes)
-    if method.continuous and estimator == "auto":
-        if exact := exact_estimate(model, strikes / forward, maturity):
-            check_unused(rng, threads)
-            if tolerance is not None:
-                missed = unit * exact.grid_error > tolerance
-                exact.caveats["imprecise"] = exact.caveats.get("imprecise", False) | missed
-            return in_currency(model, strikes, maturity, signs, exact, steps=0)
+    if estimator == "auto" and (exact := smile.exact(rng, threads)):
+        if tolerance is not None:
+            missed = smile.unit * exact.grid_error > tolerance
+            exact.caveats["imprecise"] = exact.caveats.get("imprecise", False) | missed
+        return smile.prices(exact)
 
-    grids = Grids.choose(model, maturity, method)
-    model = grids.model
-    problem = problem_on_grids(grids, strikes, signs, paths, estimator, antithetic, rng, threads)
-    quantile, max_paths = ndtri((1 + confidence) / 2), max_paths // 2 * 2
-    used_steps = grids.steps
-    if method.continuous:
-        if tolerance is None:
-            estimate = smile_limit(estimate_with, grids, problem)
+    grids, problem = smile.grids, smile.problem(paths, rng, threads, estimator, antithetic)
+    if tolerance is not None:
+        terms = tolerance / smile.unit, ndtri((1 + confidence) / 2), max_paths // 2 * 2
+        if grids.continuous:
+            estimate, problem = refine_both(estimate_with, grids, problem, *terms)
         else:
-            estimate, used_steps = refine_both(
-                estimate_with, grids, problem, tolerance / unit, quantile, max_paths
-            )
+            estimate = refine_sample(estimate_with, problem, *terms)
+    elif grids.continuous:
+        estimate = smile_limit(estimate_with, grids, problem)
     else:
-        if tolerance is None:
-            estimate = estimate_with(problem)
+        estimate = estimate_with(problem)
+    if not grids.continuous and estimator != "auto":
+        estimate = with_lost_mass(replace(problem, paths=estimate.paths), estimate)
+    return smile.prices(estimate, problem)
+
+
+@dataclass(frozen=True)
+class Smile:
+    """Options of one maturity: the way from a model to an estimator's problem, and back to prices.
+
+    The `model` has constant rates, which give the market's forward and discount at the `maturity`.
+    """
+
+    model: BaseModel
+    strikes: Array
+    maturity: float
+    signs: Array
+    method: Method
+
+    @classmethod
+    def of(
+        cls,
+        model: ModelOrFit,
+        strikes: ArrayLike,
+        maturity: float,
+        kind: ArrayLike,
+        method: Method,
+        forwards: ForwardCurve | None = None,
+    ) -> Smile:
+        strikes, maturity = positive_vector("strikes", strikes), real("maturity", maturity, 0)
+        model = at_maturity(model, forwards, maturity)
+        signs = signs_of(kind, model.forward(maturity), strikes)
+        return cls(model, strikes, maturity, signs, method)
+
+    @once
+    def moneyness(self) -> Array:
+        return self.strikes / self.model.forward(self.maturity)
+
+    @once
+    def unit(self) -> float:
+        """The discounted forward, in which estimators count."""
+        return self.model.forward(self.maturity) * self.model.discount(self.maturity)
+
+    @once
+    def grids(self) -> Grids:
+        return Grids.choose(self.model, self.maturity, self.method)
+
+    def exact(self, rng: Rng = None, threads: int | None = None) -> Estimate | None:
+        """The prices in continuous time, if that is asked for and needs no simulation."""
+        engine = engine_for(self.model)
+        if not (exact := self.method.continuous and engine.exact(self.moneyness, self.maturity)):
+            return None
+        # These prices use neither, but a mistake in them should not wait for another model.
+        if rng is not None:
+            generator_of(rng)
+        thread_count(threads)
+        stderr, deviations = np.zeros(len(self.strikes)), np.empty((0, len(self.strikes)))
+        terms = exact.time_value, stderr, 0, exact.caveats, deviations, exact.error
+        return Estimate(*terms, stdev=exact.stdev)
+
+    def problem(
+        self,
+        paths: int | None,
+        rng: Rng | Streams,
+        threads: int | None,
+        estimator: str = "auto",
+        antithetic: bool = True,
+    ) -> Problem:
+        terms = paths, estimator, antithetic, rng, threads
+        return problem_on_grids(self.grids, self.strikes, self.signs, *terms)
+
+    def prices(self, estimate: Estimate, problem: Problem | None = None) -> Prices:
+        """In currency, with volatilities and statuses. An `exact` estimate has no `problem`."""
+        estimate = problem.with_caveats(estimate) if problem else estimate
+        moneyness, maturity = self.moneyness, self.maturity
+        units = np.full(len(moneyness), self.unit)
+        # The time value is the out-of-the-money price, which gives the volatility most precisely.
+        if estimate.stdev is not None and (estimate.stdev > 0).all():
+            vol, status = estimate.stdev / np.sqrt(maturity), np.full(len(units), "ok")
         else:
-            estimate = refine_sample(estimate_with, problem, tolerance / unit / quantile, max_paths)
-        if estimator != "auto":
-            estimate = with_lost_mass(replace(problem, paths=estimate.paths), estimate)
-    return in_currency(model, strikes, maturity, signs, problem.with_caveats(estimate), used_steps)
+            vol, status = black.implied_vol(estimate.time_value, 1.0, moneyness, maturity, "otm")
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            vega = np.where(status == "ok", black.black_vega(1.0, moneyness, maturity, vol), np.nan)
+            vol_stderr, vol_grid_error = estimate.stderr / vega, estimate.grid_error / vega
+        return Prices(
+            strike=self.strikes,
+            maturity=maturity,
+            kind=np.where(self.signs > 0, "call", "put"),
+            price=units * (estimate.time_value + np.maximum(self.signs * (1 - moneyness), 0)),
+            stderr=units * estimate.stderr,
+            implied_vol=vol,
+            implied_vol_stderr=vol_stderr,
+            status=_status(estimate, status),
+            paths=estimate.paths,
+            steps=problem.steps if problem else 0,
+            grid_error=units * estimate.grid_error,
+            lost_mass=units * estimate.lost_mass,
+            implied_vol_grid_error=vol_grid_error,
+            lost_mass_stderr=units * estimate.lost_mass_stderr,
+        )
 
 
 def problem_on_grids(
@@ -218,60 +303,9 @@ def problem_on_grids(
     return replace(problem, directions=directions, on_named_grid=False, further_controls=further)
 
 
-def exact_estimate(model: BaseModel, moneyness: Array, maturity: float) -> Estimate | None:
-    """The prices in continuous time, if the model needs no simulation."""
-    exact = engine_for(model).exact(moneyness, maturity)
-    if exact is None:
-        return None
-    stderr, deviations = np.zeros(len(moneyness)), np.empty((0, len(moneyness)))
-    terms = exact.time_value, stderr, 0, exact.caveats, deviations, exact.error
-    return Estimate(*terms, stdev=exact.stdev)
-
-
-def check_unused(rng: Rng, threads: int | None) -> None:
-    """An exact price needs neither, but a mistake in them should not wait for another model."""
-    if rng is not None:
-        generator_of(rng)
-    if threads is not None:
-        thread_count(threads)
-
-
 def signs_of(kind: ArrayLike, forward: float, strikes: Array) -> Array:
     """+1 for each call, and -1 for each put."""
     return black.payoff_signs(one_kind_each(kind, len(strikes)), forward, strikes)
-
-
-def in_currency(
-    model: BaseModel, strikes: Array, maturity: float, signs: Array, estimate: Estimate, steps: int
-) -> Prices:
-    """Turn an estimator's result into prices, volatilities and statuses."""
-    forward = model.forward(maturity)
-    unit, moneyness = forward * model.discount(maturity), strikes / forward
-    # The time value is the out-of-the-money price, which gives the volatility most precisely.
-    if estimate.stdev is not None and (estimate.stdev > 0).all():
-        vol, vol_status = estimate.stdev / np.sqrt(maturity), np.full(len(strikes), "ok")
-    else:
-        vol, vol_status = black.implied_vol(estimate.time_value, 1.0, moneyness, maturity, "otm")
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        vega = np.where(vol_status == "ok", black.black_vega(1.0, moneyness, maturity, vol), np.nan)
-        vol_stderr, vol_grid_error = estimate.stderr / vega, estimate.grid_error / vega
-    units = np.full(len(strikes), unit)
-    return Prices(
-        strike=strikes,
-        maturity=maturity,
-        kind=np.where(signs > 0, "call", "put"),
-        price=unit * (estimate.time_value + np.maximum(signs * (1 - moneyness), 0)),
-        stderr=unit * estimate.stderr,
-        implied_vol=vol,
-        implied_vol_stderr=vol_stderr,
-        status=_status(estimate, vol_status),
-        paths=estimate.paths,
-        steps=steps,
-        grid_error=units * estimate.grid_error,
-        lost_mass=units * estimate.lost_mass,
-        implied_vol_grid_error=vol_grid_error,
-        lost_mass_stderr=units * estimate.lost_mass_stderr,
-    )
 
 
 def european_problem(

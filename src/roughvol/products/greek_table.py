@@ -10,16 +10,19 @@ _TERMS = ("strike", "maturity", "kind", "quantity", "price", "value")
 class GreekTable(pd.DataFrame):
     """It differs from a DataFrame only in its display. Whatever is made from it is a plain one."""
 
+    @classmethod
+    def of(cls, data: Any) -> "GreekTable":
+        """Among the errors of so many columns, the price's own `stderr` is `price_stderr`."""
+        return cls(pd.DataFrame(data).rename(columns={"stderr": "price_stderr"}))
+
     @property
     def _constructor(self) -> Any:
         return pd.DataFrame
 
     def __repr__(self) -> str:
-        shown = self._shown()
-        rows = pd.get_option("display.max_rows")
-        return (
-            f"{shown.to_string(float_format='{:.4g}'.format, max_rows=rows)}\n{self._note(shown)}"
-        )
+        shown, rows = self._shown(), pd.get_option("display.max_rows")
+        table = shown.to_string(float_format="{:.4g}".format, max_rows=rows)
+        return f"{table}\n{self._note(shown)}"
 
     def _repr_html_(self) -> str:
         shown, rows = self._shown(), pd.get_option("display.max_rows")

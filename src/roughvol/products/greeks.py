@@ -14,48 +14,38 @@ from roughvol.engine.contract import Engine
 from roughvol.engine.engines import engine_for
 from roughvol.engine.random.streams import Rng
 from roughvol.estimators.auto.pairs import RandomCache
-from roughvol.estimators.base import Estimate, Problem
+from roughvol.estimators.base import Estimate, Problem, norms
 from roughvol.estimators.greeks.exact_slopes import exact_slopes
 from roughvol.estimators.greeks.slopes import CLEAR_OF_ZERO, SLOPES, Run, reaches
 from roughvol.estimators.greeks.tomorrow import DAY, Tomorrow
 from roughvol.estimators.grids.choice import Grids
 from roughvol.estimators.grids.continuous import Exposure, Limit, limit
-from roughvol.estimators.grids.smile_limit import combine
-from roughvol.models.base import BaseModel, ModelOrFit, with_market
+from roughvol.estimators.grids.smile_limit import combine, tuned_problems
+from roughvol.models.base import BaseModel, ModelOrFit, at_maturity, with_market
 from roughvol.models.forwards import ForwardCurve
-from roughvol.products.european import (
-    check_unused,
-    exact_estimate,
-    in_currency,
-    problem_on_grids,
-    signs_of,
-)
+from roughvol.products.european import Smile
 from roughvol.schemes.base import Scheme
 from roughvol.schemes.method import Method
-from roughvol.support.validation import Array, count, positive_vector, real
+from roughvol.support.validation import Array, count
 
 if TYPE_CHECKING:
     import pandas as pd
 
 GREEKS = ("delta", "gamma", "vega", "d_eta", "d_rho", "d_hurst", "theta", "d_rate", "theta_day")
-_MOST_CACHED_PATHS = 2**18  # The runs share the Sobol points of so many paths, which take 50 MB.
-_INSTANT = 1e-6  # As a share of the maturity: the time over which a curve's last rates are read.
+_MOST_CACHED_PATHS = 2**18  # The most paths whose Sobol points the runs share. They take 50 MB.
+_INSTANT = 1e-6  # The time over which a curve's last rates are read, as a share of the maturity.
 
 
 class Greek(NamedTuple):
-    """A sample, as `estimators.continuous` defines it, and two errors that are not in its rows."""
+    """A sample, as `grids/continuous.py` defines it, and two errors that are not in its rows."""
 
     sample: Array
     rounding: Array
     grid_error: Array
 
     def columns(self, name: str) -> dict[str, Array]:
-        stderr = np.hypot(np.linalg.norm(self.sample[1:], axis=0), self.rounding)
-        return {
-            name: self.sample[0],
-            f"{name}_stderr": stderr,
-            f"{name}_grid_error": self.grid_error,
-        }
+        value, stderr = self.sample[0], np.hypot(norms(self.sample[1:]), self.rounding)
+        return {name: value, f"{name}_stderr": stderr, f"{name}_grid_error": self.grid_error}
 
 
 def greeks(
@@ -104,30 +94,26 @@ def greeks(
     >>> greeks(model, 100, maturity=0.25, paths=8192, rng=1)["delta"].round(1).tolist()
     [0.6]
     """
-    strikes, method = positive_vector("strikes", strikes), Method(steps, scheme)
     paths = None if paths is None else count("paths", paths, 2)
-    maturity = real("maturity", maturity, 0)
-    model, forwards = with_market(model, forwards)
+    bare, forwards = with_market(model, forwards)
+    smile = Smile.of(bare, strikes, maturity, kind, Method(steps, scheme), forwards)
     if forwards is not None:
         forwards.warn_of_delta()
-    rate, growth = _last_rates(model, forwards, maturity)
+    model, maturity, grids, signs = smile.model, smile.maturity, smile.grids, smile.signs
+    rate, growth = _last_rates(bare, forwards, maturity)
     day = min(DAY, maturity)
-    today = forwards.apply(model, day) if forwards else model
-    grids = Grids.choose(forwards.apply(model, maturity) if forwards else model, maturity, method)
-    model, forward = grids.model, grids.model.forward(maturity)
-    signs = signs_of(kind, forward, strikes)
+    today = at_maturity(bare, forwards, day)
     # With the spot held, the forward loses the first day's growth, and the discount its interest.
     day_growth = today.forward(day) / model.spot
-    tomorrow = Tomorrow(strikes / forward * day_growth, 1 / (day_growth * today.discount(day)))
+    tomorrow = Tomorrow(smile.moneyness * day_growth, 1 / (day_growth * today.discount(day)))
 
-    if grids.continuous and (estimate := exact_estimate(model, strikes / forward, maturity)):
-        check_unused(rng, threads)
-        found, used_steps = exact_slopes(grids, strikes / forward, estimate.grid_error), 0
+    if estimate := smile.exact(rng, threads):
+        problem, found = None, exact_slopes(grids, smile.moneyness, estimate.grid_error)
         rounding = np.zeros_like(found.value)
         decay = tomorrow.exact(grids, estimate.time_value, estimate.grid_error)
     else:
-        problem = problem_on_grids(grids, strikes, signs, paths, "auto", True, rng, threads)
-        (estimate, found, decay), used_steps = _simulated(grids, problem, tomorrow), grids.steps
+        problem = smile.problem(paths, rng, threads)
+        estimate, found, decay = _simulated(grids, problem, tomorrow)
         # A difference is off by its step times a curvature, which counts where there is no noise.
         # Ten times the slope bounds that curvature, or the price over its reach if the slope is 0.
         sizes = np.abs(found.value) + 0.1 * estimate.time_value / reaches(grids)[:, None]
@@ -140,13 +126,13 @@ def greeks(
     }
 
     # So far all is for the out-of-the-money option. Parity adds a forward to the other.
-    zeros = np.zeros(len(strikes))
+    zeros = np.zeros(len(signs))
     price = Greek(estimate.sample, zeros, zeros + estimate.grid_error)
-    intrinsic = np.maximum(signs * (1 - strikes / forward), 0)
+    intrinsic = np.maximum(signs * (1 - smile.moneyness), 0)
     price.sample[0] += intrinsic
     decay.sample[0] += tomorrow.unit * np.maximum(signs * (1 - tomorrow.strikes), 0) - intrinsic
-    slope["delta"].sample[0] += (signs - np.where(strikes >= forward, 1, -1)) / 2
-    delta, unit = slope["delta"], forward * model.discount(maturity)
+    slope["delta"].sample[0] += (signs - np.where(smile.moneyness >= 1, 1, -1)) / 2
+    delta, unit = slope["delta"], smile.unit
     wanted = {
         "delta": _sum((unit / model.spot, delta)),
         "gamma": _sum((unit / model.spot**2, slope["gamma"])),
@@ -158,22 +144,20 @@ def greeks(
         "d_rate": _sum((unit * maturity, delta), (-unit * maturity, price)),
         "theta_day": _sum((unit, Greek(decay.sample, 1e-14 * price.sample[0], decay.grid_error))),
     }
-    columns = in_currency(model, strikes, maturity, signs, estimate, used_steps).columns
-    columns = {"price_stderr" if name == "stderr" else name: x for name, x in columns.items()}
+    columns = smile.prices(estimate, problem).columns
     for name, greek in wanted.items():
         columns |= greek.columns(name)
 
     from roughvol.products.greek_table import GreekTable  # It loads pandas, which is slow.
 
-    return GreekTable(columns)
+    return GreekTable.of(columns)
 
 
 def _simulated(grids: Grids, problem: Problem, tomorrow: Tomorrow) -> tuple[Estimate, Limit, Limit]:
     """The out-of-the-money prices, their `SLOPES` and a day's decay, in the limit of the grids."""
     cache: RandomCache | None = {} if problem.paths <= _MOST_CACHED_PATHS else None
-    runs = [Run(grids, problem, False, cache)]
-    for coarse in grids.each[1:]:
-        runs.append(Run(coarse, replace(problem, dynamics=coarse.dynamics()), True, cache))
+    on_grids = zip(grids.each, tuned_problems(grids, problem), strict=True)
+    runs = [Run(grid, own, grid is not grids, cache) for grid, own in on_grids]
     estimate = runs[0].estimate
     if grids.continuous:
         estimate = combine(grids, problem, [run.estimate for run in runs])
@@ -190,7 +174,7 @@ def _simulated(grids: Grids, problem: Problem, tomorrow: Tomorrow) -> tuple[Esti
         there = _simulated(beside, replace(problem, dynamics=beside.dynamics()), tomorrow)[1]
         row = SLOPES.index("vol_of_vol")
         found.sample[:, row], found.grid_error[row] = there.sample[:, row], there.grid_error[row]
-    return problem.with_caveats(estimate), found, tomorrow.simulated(grids, runs, exposure)
+    return estimate, found, tomorrow.simulated(grids, runs, exposure)
 
 
 def _last_rates(

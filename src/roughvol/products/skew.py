@@ -20,20 +20,20 @@ from roughvol.estimators.grids.choice import Grids
 from roughvol.estimators.grids.continuous import Exposure, limit
 from roughvol.estimators.grids.smile_limit import combine, on_each_grid
 from roughvol.models.base import BaseModel, ModelOrFit, with_market
-from roughvol.products.european import exact_estimate, in_currency, problem_on_grids
+from roughvol.products.european import Smile
 from roughvol.schemes.base import Scheme
 from roughvol.schemes.method import Method
 from roughvol.support.black import black_vega
 from roughvol.support.parallel import thread_count
+from roughvol.support.stencil import SLOPE
 from roughvol.support.validation import Array, count, positive_vector
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOVES = np.array([0, 1, -1, 2, -2])  # Of the log strike, in steps.
-_NEAR, _FAR = np.array([[0, 1, -1, 0, 0], [0, 0, 0, 1 / 2, -1 / 2]]) / 2
-_STEP = 0.02  # In standard deviations. Even a wild model's smile is straight over that.
-_ROUNDING = 1e-12  # Of a volatility, as a share of it.
+# The step in the log strike, in standard deviations. Even a wild smile is straight over it.
+_STEP = 0.02
+_ROUNDING = 1e-12  # The relative rounding error of an implied volatility.
 
 
 def skew(
@@ -89,25 +89,24 @@ def _row(
 ) -> dict[str, Any]:
     grids = Grids.choose(model, maturity, method)
     step = _STEP * min(grids.volatility * math.sqrt(maturity), 1)
-    strikes, signs = np.exp(step * _MOVES), np.where(_MOVES < 0, -1.0, 1.0)
-    correction = (_NEAR - _FAR) / 3 / step
-    weights = _NEAR / step + correction
+    strikes, (weights, correction) = np.exp(step * SLOPE.moves), SLOPE.weights(step)
+    smile, problem = Smile.of(model, strikes, maturity, "otm", method), None
 
-    if grids.continuous and (estimate := exact_estimate(grids.model, strikes, maturity)):
+    if estimate := smile.exact():
         vols = _volatilities(estimate, strikes, maturity)
         # The prices' error is smooth in the strike, and changes over half a standard deviation.
         in_vol = estimate.grid_error / black_vega(1.0, strikes, maturity, vols[0])
         value, stderr, bias = vols[0] @ weights, 0.0, in_vol.max() * 2 * _STEP / step
     else:
-        problem = problem_on_grids(grids, strikes, signs, paths, "auto", True, streams, threads)
+        problem = smile.problem(paths, streams, threads)
         estimates = on_each_grid(grids, problem)
-        estimate = problem.with_caveats(combine(grids, problem, estimates))
+        estimate = combine(grids, problem, estimates)
         samples = [_volatilities(each, strikes, maturity) for each in estimates]
         # The skew is in proportion to rho, and so is its slow bias.
         vols, size = samples[0], samples[0][0] @ weights
         found = limit(grids, [each @ weights for each in samples], Exposure.of_slopes(size, size))
         value, stderr, bias = map(float, (found.value, found.stderr, found.grid_error))
-    at_the_money = in_currency(model, strikes, maturity, signs, estimate, grids.steps)
+    at_the_money = smile.prices(estimate, problem)
     return {
         "maturity": maturity,
         "implied_vol": at_the_money.implied_vol[0],

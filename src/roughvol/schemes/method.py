@@ -12,12 +12,14 @@ from roughvol.schemes.base import Scheme
 from roughvol.schemes.matched import MATCHED
 from roughvol.support.validation import Array, count, real
 
-# These keep the extrapolated smiles of benchmarks/error_bars.py within about 0.1 volatility points.
-_FEWEST_STEPS = 64  # The coarse grid of the extrapolation then still has 8 or 16.
-_DOUBLE_STEPS_ABOVE = (1.25, 2.1)  # Values of eta T^H, which the bias grows with.
-# Beyond this the scheme's factor on rho stops at ±1, and cannot supply all of the skew.
+# The matched scheme's fewest steps, which leave the coarse grid 8 or 16. With the doublings below,
+# they keep the smiles of benchmarks/error_bars.py within about 0.1 volatility points.
+_FEWEST_STEPS = 64
+# The values of eta T^H past which steps double, as the bias grows.
+_DOUBLE_STEPS_ABOVE = (1.25, 2.1)
+# The |rho| past which eta T^H counts twice: the tuned rho stops at ±1, and lacks part of the skew.
 _STRONG_RHO = 0.9
-_DIGITS = 9  # So that rounding does not decide the steps of a model that lies on a limit.
+_DIGITS = 9  # The decimals of eta T^H that count, so that rounding does not decide the steps.
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ from roughvol.models.kernels import Kernel
 from roughvol.schemes.base import KernelScheme, LinearMap
 
 EXACT_LAGS = 2
-# Each further lag costs two passes over the normals. The error left falls as this to the 2H - 2.
+# The lags that are refined. Each costs two passes over the normals, and the error that is left
+# falls as their number to the power 2H - 2.
 REFINED_LAGS = 10
 
 

@@ -17,12 +17,11 @@ from roughvol.support.messages import FitWarning, warn
 from roughvol.support.validation import Array, real
 
 Days: TypeAlias = NDArray[np.datetime64]
-# Here the 95% interval of a rough H is already about 0.15 wide.
-MIN_DAYS = 200
+MIN_DAYS = 200  # The shortest series, on which the 95% interval of a rough H is about 0.15 wide.
 TRADING_DAYS = 252
-_OPEN = 0.25  # A market is open on a weekday that has this share of the commonest weekday's values.
-_FILLED = 0.1  # Rounding makes a few days equal to the day before, but not this share of them.
-_LISTED = 10  # Outliers in one warning.
+_OPEN = 0.25  # The values that make a weekday a trading day, as a share of the commonest weekday's.
+_FILLED = 0.1  # The share of days equal to the day before that rounding can explain.
+_LISTED = 10  # The most outliers that a warning names.
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,8 @@ from roughvol.series.daily import DailySeries
 from roughvol.series.hurst import HurstEstimate, estimate_from
 from roughvol.support.validation import Array, positive_vector
 
-_MEMORY = 1000  # Days. Twice as many lower the error's variance a year ahead by less than 1%.
+# The past days used. Twice as many lower the error's variance a year ahead by under 1%.
+_MEMORY = 1000
 
 
 def forecast_variance(

@@ -30,7 +30,7 @@ SPELLINGS = {
     "close": "close zamkniecie zamknięcie | closeprice closelast | last | adjclose | price",
 }
 BAR = ("open", "high", "low", "close")
-_SAMPLE = 50  # Rows, from which the columns of a file without a header are told.
+_SAMPLE = 50  # The rows from which the columns of a file without a header are told.
 
 
 def rank(named: Mapping[str, str], cells: list[Any], below: list[Any]) -> Score:

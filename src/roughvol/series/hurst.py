@@ -15,23 +15,21 @@ import pandas as pd
 from scipy.optimize import least_squares
 from scipy.special import expit, gamma, stdtrit
 
-from roughvol.series import plot
+from roughvol.plots.scaling import draw_moments, scaling_plot, title
 from roughvol.series.daily import DailySeries
 from roughvol.support.display import Display, Displayed
 from roughvol.support.messages import setting
-from roughvol.support.optional import require_extra
 from roughvol.support.status import status
 from roughvol.support.validation import Array, count, real
 
 POWERS = (0.5, 1.0, 1.5, 2.0, 3.0)
-# The jackknife leaves out each of so many stretches. By default each is twice as long as any lag:
+# The stretches that the jackknife leaves out in turn. By default each is twice as long as any lag:
 # shorter ones share too many changes, and the interval is then too narrow.
 _STRETCHES = 15
-# Neighbours still share some. On the model's paths, H's spread is about this
-# multiple of the jackknife's error.
+# H's spread on the model's paths, over the jackknife's error. Neighbouring stretches share changes.
 _OVERLAP = 1.1
-_LONGEST_LAG = 100  # Beyond it, mean reversion bends the scaling of an index.
-_SMOOTHED = 0.5
+_LONGEST_LAG = 100  # In days. Beyond it, mean reversion bends the scaling of an index.
+_SMOOTHED = 0.5  # The H of Brownian motion. An interval above it gets the status "smooth".
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -100,11 +98,9 @@ class HurstEstimate(Displayed):
         Without `ax`, a new figure also shows their slopes against q, as `roughvol estimate` does.
         """
         if ax is None:
-            return plot.draw_figure(
-                self, require_extra("matplotlib.pyplot", "plot").figure(**plot.FIGURE)
-            )
-        plot.draw_moments(self, ax)
-        ax.set_title(plot.title(self))
+            return scaling_plot(self, for_file=False).axes[0]
+        draw_moments(self, ax)
+        ax.set_title(title(self))
         return ax
 
 

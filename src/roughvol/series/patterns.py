@@ -6,25 +6,29 @@ from scipy.special import fdtrc
 
 from roughvol.support.validation import Array
 
-# A window's changes have a correlation near -1/2 at its length, and near -1/4 if it holds five
-# squared returns. An echo is beyond this size, and beyond so many standard errors.
+# The least size of a moving window's echo, as a correlation and in standard errors. A window's
+# changes have a correlation near -1/2 at its length, and near -1/4 if it holds five squared
+# returns.
 _ECHO, _ECHO_ERRORS = 0.15, 4.0
-_CHANCE_ERRORS = 3.0  # The largest of the other lags' correlations can be as large by chance.
-_LONGEST_WINDOW = 260
-# Roughness and noise undo part of each change on the next day: at H = 0.3 the correlation of the
-# two is -0.24. An average or a price undoes none.
+# The standard errors that the other lags' largest correlation reaches by chance.
+_CHANCE_ERRORS = 3.0
+_LONGEST_WINDOW = 260  # In days: a year of trading.
+# The correlation of successive changes above which a series looks like an average or a price.
+# Roughness and noise undo part of each change: at H = 0.3 it is -0.24.
 _NOT_UNDONE = -0.15
-# The largest rises of the VIX are 1.5 times its largest falls. An exponential average can fall
-# only by its decay, so its rises are several times as large.
+# The ratio of the largest rises to the largest falls that marks an exponential average, which can
+# fall only by its decay. The VIX's ratio is 1.5.
 _LOPSIDED = 1.8
-_PRICE_MOVE = 0.025  # The median change in a logarithm: an index's is 0.005, and the VIX's 0.04.
-_CHANCE = 1e-3  # That a series without a weekly pattern shows one so clearly.
-_MATERIAL = 0.02  # A pattern's share of the mean squared change over a day.
+# The median daily change in a logarithm below which a series is like a price. An index's is 0.005,
+# and the VIX's 0.04.
+_PRICE_MOVE = 0.025
+_CHANCE = 1e-3  # The significance level of the test for a weekly pattern.
+_MATERIAL = 0.02  # The least share of the mean squared daily change that a pattern must explain.
 _FEWEST_WEEKS = 20
-# A change is an outlier beyond so many times the median change, which is eight standard deviations
-# of a normal one, and beyond this factor in the variance, which spares a calm series' busy day.
+# An outlier's least change, in median changes and as a factor on the variance. The first is eight
+# standard deviations of a normal change, and the second spares a calm series' busy day.
 _OUTLIER_MEDIANS, _OUTLIER_FACTOR = 12.0, 100.0
-_NEIGHBOURS = 10  # On each side, whose median is a value's usual level.
+_NEIGHBOURS = 10  # The days on each side whose median is a value's usual level.
 
 
 def weekly_pattern(logs: Array, length: int) -> Array | None:

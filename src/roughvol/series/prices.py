@@ -17,17 +17,18 @@ from roughvol.support.validation import Array
 # their high or low. That share rises as trades get fewer, and so does the noise. Both were fitted
 # to random walks of 13 to 2,000 steps a day.
 _GARMAN_KLASS_NOISE, _PARKINSON_NOISE = (0.255, 0.52, 0.71), (0.324, 0.55, 0.43)
-_USUAL_SHARE, _LARGEST_SHARE = 0.057, 0.31  # Those of 390 steps and of 13.
-_UNRELIABLE = 0.1  # If this share of the opens or closes is wrong, none is used.
-_ROUNDING = 1e-6  # Of a price that was adjusted for dividends.
-_FINEST = "5min"  # Over shorter times, a return is mostly the bounce between bid and ask.
-_RETURNS_FOR_RANGE = 8  # The sum of fewer squared returns is noisier than the day's range.
+_USUAL_SHARE, _LARGEST_SHARE = 0.057, 0.31  # That share for walks of 390 steps a day, and of 13.
+_UNRELIABLE = 0.1  # The share of wrong opens or closes, or of repeated bars, that discredits all.
+_ROUNDING = 1e-6  # The relative error of a price that was adjusted for dividends.
+_FINEST = "5min"  # The shortest return. A shorter one is mostly the bounce between bid and ask.
+# The fewest returns a day whose sum of squares is less noisy than its range.
+_RETURNS_FOR_RANGE = 8
 _FEWEST_RETURNS = 4
 _SPREADS = np.linspace(0, 2.5, 11)  # Standard deviations of the log variance within a day.
-_DRAWS = 500_000  # Enough to know the noise within a few percent.
-_WHOLE_DAY = 0.75  # Of the usual number of returns.
-_NIGHT = 4  # Hours. A shorter pause, as that of futures, is no clear end of a day.
-_STRAY = 0.1  # Of the bars in the busiest hour. With fewer, the market is closed in that hour.
+_DRAWS = 500_000  # The normals that measure the noise, to within a few percent.
+_WHOLE_DAY = 0.75  # The share of the usual number of returns below which a day is a gap.
+_NIGHT = 4  # The shortest pause that ends a day, in hours. That of futures is no clear end.
+_STRAY = 0.1  # The bars that make an hour part of the session, as a share of the busiest hour's.
 
 
 class Measured(NamedTuple):

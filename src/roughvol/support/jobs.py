@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
-# An executor does not tell how many workers it has. This many jobs keep a thousand busy, and the
-# rest are not made until they are needed, so that memory does not grow with their number.
+# The most jobs at an executor, which does not tell how many workers it has. They keep a thousand
+# busy, and the rest are made only when needed, so that memory does not grow with their number.
 MOST_SUBMITTED = 2048
 
 

@@ -7,13 +7,14 @@ from collections.abc import Callable
 
 from roughvol.support.messages import InputWarning
 
-# Few markets have had rates of 50%, and many have had 0.5%.
+# The least rate that reads as a percentage. Few markets have had 50%, and many 0.5%.
 _LEAST_PERCENT_RATE = 0.5
-# A volatility of 173% at all times is rare, and a variance of 3% is an index's.
+# The least variance that reads as a percentage. A lasting volatility of 173% is rare.
 _LEAST_PERCENT_VARIANCE = 3.0
-_POINTS = 100.0  # From here a rate reads as basis points, and a variance as points squared.
-_LAST_KNOT = 25.0  # In years. No market quotes variance further out, and many quote 30 days.
-_LEAST_VIX = 3.0  # In points. It has never been near so low, and no option on it is so long.
+_POINTS = 100.0  # The least rate that reads as basis points, and variance as points squared.
+_LAST_KNOT = 25.0  # The most years that do not read as days. No market quotes variance further out.
+# The least VIX strike, in points. The index was never so low, nor an option so long.
+_LEAST_VIX = 3.0
 _LONGEST_WINDOW = 1.0  # In years. No listed volatility index looks further.
 # What other authors and libraries call a model's fields, and ours. "{}" is its eta or its nu.
 OTHER_NAMES = {

@@ -26,12 +26,13 @@ from roughvol.training.models import Listed, Ranges
 from roughvol.training.parts import Failures, Part, file_name, made
 from roughvol.training.result import FORMAT, VERSION, TrainingSet, load_training_set
 
-DEFAULT_PATHS = 2560  # In the usual ranges, the median error bar is then below 0.1 points.
-# A part takes about 15 seconds, so a thousand workers send the scheduler some 70 a second.
-# A smaller set is still cut into `_FEWEST_PARTS`, so that every worker of one machine has some.
+# For each smile. In the usual ranges, they give a median error bar below 0.1 points.
+DEFAULT_PATHS = 2560
+# The most surfaces in a part, which takes about 15 seconds: a thousand workers then send the
+# scheduler some 70 a second. A small set still gets the fewest parts, to keep one machine busy.
 LARGEST_PART, _FEWEST_PARTS = 512, 64
-_FAR = 10  # If all strikes are so many times above or below the spot, they are in another unit.
-_MOST_THREADS = 2  # By default. Further threads would only queue for the interpreter's lock.
+_FAR = 10  # The ratio of all strikes to the spot, either way, that shows another unit.
+_MOST_THREADS = 2  # The default's cap. Further threads would only queue for the interpreter's lock.
 
 
 def training_set(

@@ -7,8 +7,8 @@ from roughvol.engine.rfsv.variance import MAX_LOG_S, Volatility, variance_of_pla
 from roughvol.support.quadrature import gauss_rule
 from roughvol.support.validation import Array
 
-CAP = 3.5  # The controls see sqrt(v) up to about e^CAP times its median.
-_FAR = 9.0  # In standard deviations of Y.
+CAP = 3.5  # The cap on log sqrt(v) in the controls, above its median, so that they stay bounded.
+_FAR = 9.0  # The bound on a cap's place, in standard deviations of Y. No path gets further.
 
 
 def capped(volatility: Volatility, deviation: Array) -> tuple[Array, float]:

@@ -24,11 +24,11 @@ from roughvol.support import blas, parallel
 from roughvol.support.memory import keep_freed_memory, require_memory
 from roughvol.support.validation import Array
 
-MIN_PAIRS_FOR_CONTROLS = 100
-# A price is unresolved if fewer pairs than this carry it, counted as (Σ x)² / Σ x².
+MIN_PAIRS_FOR_CONTROLS = 100  # With fewer pairs, the regression would fit their noise.
+# The effective pairs, (Σ x)² / Σ x², that a price needs on a named grid not to be unresolved.
 MIN_EFFECTIVE_PAIRS = 10
-# Just above that, a sample passes mostly because it lacks the rare large path, and is too low.
-# Continuous time, whose statuses no seed has to keep, asks for more.
+# The same in continuous time. Just above 10, a sample passes mostly because it lacks the rare large
+# path, and is too low.
 _MIN_IN_CONTINUOUS_TIME = 20
 
 _STRIKES_AT_A_TIME = 128  # So that no array holds all strikes of a task's paths.
@@ -36,15 +36,15 @@ _STRIKES_AT_A_TIME = 128  # So that no array holds all strikes of a task's paths
 # From pairs of paths and some strikes to further weighted values, shaped (kinds, strikes, pairs).
 More = Callable[[WeightedPairs, Array], Array]
 _NO_MORE = np.empty((0, 0, 0))
-_MOST_KINDS = 5
-_COPIES = 5  # Of the sums, which are gathered, joined and corrected.
-# A small sample takes fewer scramblings, of one of these sizes. A power of two balances the Sobol
-# points, and fills whole tiles on the coarse grid too.
+_MOST_KINDS = 5  # The most kinds of value that a `More` gives, for the check of memory.
+_COPIES = 5  # The copies of the sums in memory while they are gathered, joined and corrected.
+# The pairs in each scrambling of a small sample, and the fewest scramblings. A power of two
+# balances the Sobol points, and fills whole tiles on the coarse grid too.
 _FULL_SCRAMBLINGS, _FEWEST_SCRAMBLINGS = (128, 64), 16
-# At a small eta or rho some controls nearly coincide, and a Greek's difference would magnify the
-# rounding of their coefficients. A named grid has fewer such controls, and keeps its numbers.
+# The ridge on the controls in continuous time, as a share of their sums of squares. At a small eta
+# or rho some nearly coincide, and a Greek would magnify the rounding of their coefficients.
 _SHRINKAGE = 1e-8
-_MANY_TASKS = 8  # From so many on, the last is cut up, so that all threads finish together.
+_MANY_TASKS = 8  # The number of tasks from which the last is cut up, so that threads end together.
 
 
 def auto(problem: Problem, halved: bool = False, cache: RandomCache | None = None) -> Estimate:

@@ -37,13 +37,13 @@ from roughvol.estimators.base import Problem
 from roughvol.support import parallel
 from roughvol.support.validation import Array
 
-HEDGE_CENTRES = np.linspace(-1.5, 1.5, 5)  # In standard deviations of I.
-# With the further controls there are fewer hedges, but each is held under both measures.
+HEDGE_CENTRES = np.linspace(-1.5, 1.5, 5)  # Where each hedge turns, in standard deviations of I.
+# The centres beside the further controls, which hold each hedge under both measures.
 _FEWER_CENTRES = np.array([-1.0, 0.0, 1.0])
 _FEWEST_PATHS_FOR_FURTHER = 1024
 MOST_CONTROLS = control_count(len(_FEWER_CENTRES), further=True)
-# With them, the regression is also fitted on the means of runs of consecutive Sobol points.
-# Single pairs would spend the controls on the smooth noise, which those points cancel anyway.
+# The fewest runs of consecutive Sobol points, and the most pairs in one. The further controls are
+# fitted on the runs' means: single pairs would spend them on noise that those points cancel anyway.
 _FEWEST_RUNS, _LONGEST_RUN = 128, 128
 
 

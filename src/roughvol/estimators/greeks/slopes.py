@@ -30,12 +30,13 @@ from roughvol.support.validation import Array
 # In this order: in a factor on the forward, twice; in a shift of sqrt(v0); in the model's
 # `vol_of_vol`; in rho; in H; and in the maturity, with the forward and the curve held.
 SLOPES = ("delta", "gamma", "vega", "vol_of_vol", "rho", "hurst", "maturity")
-# At eta = 0 and at rho = 0 a control vanishes, and the noise jumps. Differences stay this far off.
+# The distance that differences keep from eta = 0 and rho = 0, where a control vanishes and the
+# noise jumps.
 CLEAR_OF_ZERO = 1e-4
-# Near rho = ±1, W leaves S almost no variance, and gamma is a density of near-points. It is then
-# smoothed over this share of a standard deviation on so many paths, which keeps the smoothing's
-# bias below the noise. The share falls as paths^(-1/4), up to the last number, at which
-# it would start to flatten the density's peak.
+# Gamma's smoothing in standard deviations, the paths for which that holds, and its cap. Near rho =
+# ±1, W leaves S almost no variance, and gamma is a density of near-points. The width falls as
+# paths^(-1/4), which keeps its bias below the noise. Past the cap it would flatten the density's
+# peak.
 _BANDWIDTH, _ON_PATHS, _MOST_BANDWIDTH = 0.04, 2**16, 0.15
 
 

@@ -18,21 +18,23 @@ from roughvol.support.once import once
 from roughvol.support.validation import Array
 
 COARSER = 4  # The coarse grid has this many times fewer steps.
-# Where a smile converges early, its coarse grid can be coarser still. The extrapolation then
-# magnifies the noise less: by 8/7 instead of 4/3.
+# That ratio for a smile that converges early. The extrapolation then magnifies the noise by 8/7
+# instead of 4/3.
 _COARSER_FOR_SMILES = 8
-# Of a bias that falls only as steps^-0.7, that grid shows 15% less, which the bound makes up for.
+# The factor on `grid_error` with that ratio, which shows 15% less of a bias that falls as
+# steps^-0.7.
 _SAFETY_FOR_SMILES = 1.15
-MOST_STEPS = 2048  # Tuning the matched scheme takes time as steps².
-# An event puts much of the variance into few steps. Steps are doubled until both of these hold.
-# A smooth curve passes at once, and one fitted to the SPX's daily expiries within two doublings.
-# The variance lies on this share as many steps as a flat curve's. One that triples still passes.
+MOST_STEPS = 2048  # The cap on the fine grid. Tuning the matched scheme takes time as steps².
+# An event puts much of the variance into few steps, so steps are doubled until the next two bounds
+# hold. A smooth curve passes at once, and a fit to the SPX's daily expiries within two doublings.
+# The first is the least number of steps that carry the variance, as a share of a flat curve's.
 _EVEN_ENOUGH = 0.8
-_MOST_SPIKES = 0.005  # Its `_spikes` then move a smile's wing by under 0.05 points.
-# Where `MOST_STEPS` do not allow that, benchmarks/events.py has checked `grid_error` up to here.
+_MOST_SPIKES = 0.005  # The most `_spikes`, which then move a smile's wing by under 0.05 points.
+# The same bounds once `MOST_STEPS` is reached. benchmarks/events.py checks `grid_error` up to them.
 _EVEN_AT_LEAST, _SPIKES_AT_MOST = 0.4, 0.03
-# The bias of spikes lies in the skew, like the slow one. This multiple of them bounded it for one
-# earnings day, and does so for the SPX's fitted curve with room to spare.
+# The `Convergence.excess` for each unit of `_spikes`, whose bias lies in the skew as the slow one
+# does. It bounds the bias of one earnings day, and that of the SPX's fitted curve with room to
+# spare.
 _EXCESS_OF_SPIKES = 2.0
 
 

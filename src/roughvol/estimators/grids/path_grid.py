@@ -16,16 +16,20 @@ from roughvol.models.grid import steps_for, time_grid
 from roughvol.schemes.method import Method
 from roughvol.support.validation import Array
 
-MOST_STEPS = 8192  # Unless there are more dates. Tuning the scheme then takes about a second.
+# The cap on the steps, unless there are more dates. Tuning so many takes a second.
+MOST_STEPS = 8192
 _FINER = 2  # The last date's steps, over those of a price's finer grid.
-_STEPS_A_YEAR = 365  # The VIX's window then has 30 steps.
-_SLOW_IN_THE_WING = 0.1  # Of rho² · volatility · `Convergence.excess`, 1.5 standard deviations out.
-# Steps are added until the estimate of the bias is below the first volatility. Above the second,
-# we warn. Measured errors are mostly under half of that estimate.
+_STEPS_A_YEAR = 365  # The fewest steps a year, which give the VIX's window 30.
+# The slow bias 1.5 standard deviations out, over rho² · volatility · `Convergence.excess`.
+_SLOW_IN_THE_WING = 0.1
+# The estimated bias in a volatility up to which steps are added, and that above which we warn.
+# Measured errors are mostly under half of the estimate.
 _AIM, _MOST_BIAS = 0.0012, 0.0015
-_RATE, _LEAST_GROWTH = 0.7, 1.1  # The steps grow as the bias to the power 1 / that rate.
-_DEFAULT_TIMES_FROM = 1 / 16  # Of the maturity. The first default times are single steps apart.
-_ON_THE_GRID = 1e-6  # In periods between dates.
+# The power of the steps at which the bias falls, and the least factor by which steps grow.
+_RATE, _LEAST_GROWTH = 0.7, 1.1
+# The share of the maturity before which default dates, being single steps apart, are not judged.
+_DEFAULT_TIMES_FROM = 1 / 16
+_ON_THE_GRID = 1e-6  # The distance from a grid time that is rounding, in periods between dates.
 
 
 class PathGrid(NamedTuple):

@@ -17,8 +17,8 @@ from roughvol.estimators.base import Estimate, Estimator, Problem
 from roughvol.estimators.grids.choice import Grids
 from roughvol.estimators.grids.continuous import Exposure, extrapolated, richardson, with_grid_error
 
-# The coarse grid is a sixth of the work, and much of it holds the interpreter's lock. Among so many
-# threads, it is best left to one of them while the others start on the fine grid.
+# The most threads at which one runs the coarse grid while the others start on the fine one. The
+# coarse grid is a sixth of the work, and much of it holds the interpreter's lock.
 _FEW_THREADS = 4
 
 

@@ -14,11 +14,15 @@ from roughvol.estimators.grids.choice import MOST_STEPS, Grids
 from roughvol.estimators.grids.smile_limit import smile_limit
 from roughvol.support.validation import Array
 
-_BIAS_SHARE = 0.6  # The grid is refined until its bias takes no more of the tolerance than this.
+# The share of the tolerance that the grid's bias may take. The rest is for noise.
+_BIAS_SHARE = 0.6
 
 
-def refine_sample(estimator: Estimator, problem: Problem, most: float, max_paths: int) -> Estimate:
-    """Grow the sample until no standard error is above `most`."""
+def refine_sample(
+    estimator: Estimator, problem: Problem, tolerance: float, quantile: float, max_paths: int
+) -> Estimate:
+    """Grow the sample until quantile · stderr is within `tolerance`."""
+    most = tolerance / quantile
     while True:
         estimate = estimator(problem)
         short = ~(estimate.stderr <= most)
@@ -34,8 +38,8 @@ def refine_both(
     tolerance: float,
     quantile: float,
     max_paths: int,
-) -> tuple[Estimate, int]:
-    """Refine until quantile · stderr + grid_error is within `tolerance`. Also gives the steps."""
+) -> tuple[Estimate, Problem]:
+    """Refine until quantile · stderr + grid_error is within `tolerance`. Also gives the problem."""
     while True:
         estimate = smile_limit(estimator, grids, problem)
         width = quantile * estimate.stderr + estimate.grid_error
@@ -54,7 +58,7 @@ def refine_both(
         noisy = short & ~(hopeless & (noise <= 1))
         if not noisy.any() or problem.paths >= max_paths:
             caveats = {"max-paths": noisy, "max-steps": too_coarse}
-            return replace(estimate, caveats=estimate.caveats | caveats), problem.steps
+            return replace(estimate, caveats=estimate.caveats | caveats), problem
         problem = _grown(problem, noise[noisy], max_paths)
 
 

@@ -29,23 +29,21 @@ from roughvol.products.exotics.trade import Trade
 from roughvol.schemes.base import Scheme
 from roughvol.schemes.method import Method
 from roughvol.support.parallel import thread_count
+from roughvol.support.stencil import CURVATURE, MOVES, SLOPE, Stencil
 from roughvol.support.validation import Array, count
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOVES = np.array([0, 1, -1, 2, -2])  # In steps.
-# The weights of those five prices in a slope and in a curvature, at one step and at two.
-_SLOPE = np.array([[0, 1, -1, 0, 0], [0, 0, 0, 1 / 2, -1 / 2]]) / 2
-_CURVATURE = np.array([[-2, 1, 1, 0, 0], [-1 / 2, 0, 0, 1 / 4, 1 / 4]])
-# Steps, as shares of the distance over which a price bends: in the spot, and in the volatility.
+# The steps in the spot and in the volatility, as shares of the distance over which a price bends.
 # At these, the correction is about as large as the noise on the default paths.
 _SPOT_STEP, _VOLATILITY_STEP = 0.2, 0.05
-_HALVINGS = 3  # Of the step in the spot. Each nearly triples the noise in gamma.
-# In standard errors. The first is so large that chance alone all but never costs a halving. Once a
-# narrow peak has shown itself, less evidence will do.
+_HALVINGS = 3  # The most halvings of the spot's step. Each nearly triples the noise in gamma.
+# The gap to a finer step's Greek, in standard errors, that halves the step. Chance all but never
+# passes the first. Once a narrow peak has shown itself, less evidence will do.
 _FIRST_DISAGREEMENT, _LATER_DISAGREEMENT = 4.0, 1.5
-_MOST_SPOT_REACH = 0.5  # So that the lowest spot stays well above 0.
+# The cap on that distance in log spot, which keeps the lowest spot well above 0.
+_MOST_SPOT_REACH = 0.5
 
 
 def path_greeks(
@@ -90,11 +88,11 @@ def path_greeks(
     spot_step, volatility_step = _SPOT_STEP * reach, _VOLATILITY_STEP * grids.volatility
 
     # Each grid has a column for each spot, and then the four other volatilities.
-    spot_moves = np.append(_MOVES, np.outer(0.5 ** np.arange(1, _HALVINGS + 1), [1, -1]))
+    spot_moves = np.append(MOVES, np.outer(0.5 ** np.arange(1, _HALVINGS + 1), [1, -1]))
     simulations = []
     for grid in grids.each:
         simulations.append(Simulation.of(trade, grid, factors=1 + spot_step * spot_moves))
-        for move in _MOVES[1:]:
+        for move in MOVES[1:]:
             curve = curves.with_volatility_shifted(grid.model.v0, move * volatility_step)
             simulations.append(Simulation.of(trade, grid.with_fields(v0=curve), hedged=False))
     means = sample(simulations, streams, paths, threads)
@@ -103,22 +101,21 @@ def path_greeks(
     exposure = exposure_of(trade, streams, paths, threads)
     price = limit(grids, [each[:, 0] for each in samples], exposure)
     row = asdict(in_currency(trade, price, means, paths))
-    row = {"price_stderr" if name == "stderr" else name: value for name, value in row.items()}
 
-    def in_spot(weights: Array, order: int) -> list[Array]:
-        """The weights of all columns at one step and at two, for each halving of the step."""
+    def in_spot(stencil: Stencil) -> Array:
+        """The stencil's weights on all columns, for each halving of the step."""
         found = np.zeros((_HALVINGS + 1, 2, samples[0].shape[1]))
         for halvings, rows in enumerate(found):
-            columns = [list(spot_moves).index(move) for move in _MOVES / 2**halvings]
-            rows[:, columns] = weights / (model.spot * spot_step / 2**halvings) ** order
-        return list(found)
+            columns = [list(spot_moves).index(move) for move in MOVES / 2**halvings]
+            rows[:, columns] = stencil.weights(model.spot * spot_step / 2**halvings)
+        return found
 
     in_volatility = np.zeros((2, samples[0].shape[1]))
-    in_volatility[:, [0, -4, -3, -2, -1]] = _SLOPE / volatility_step
+    in_volatility[:, [0, -4, -3, -2, -1]] = SLOPE.weights(volatility_step)
     for name, candidates, own_reach in (
-        ("delta", in_spot(_SLOPE, 1), model.spot * reach),
-        ("gamma", in_spot(_CURVATURE, 2), (model.spot * reach) ** 2),
-        ("vega", [in_volatility], grids.volatility),
+        ("delta", in_spot(SLOPE), model.spot * reach),
+        ("gamma", in_spot(CURVATURE), (model.spot * reach) ** 2),
+        ("vega", in_volatility[None], grids.volatility),
     ):
         weights, from_steps = _widest_that_holds(samples[0], candidates)
         slopes = [each @ weights for each in samples]
@@ -126,16 +123,15 @@ def path_greeks(
         row[name] = trade.discount * found.value
         row[f"{name}_stderr"] = trade.discount * found.stderr
         row[f"{name}_grid_error"] = trade.discount * (found.grid_error + from_steps)
-    return GreekTable([row])
+    return GreekTable.of([row])
 
 
-def _widest_that_holds(sample: Array, candidates: list[Array]) -> tuple[Array, float]:
+def _widest_that_holds(sample: Array, candidates: Array) -> tuple[Array, float]:
     """The extrapolated weights of the widest step that no finer one contradicts, and their bias.
 
-    That is Lepski's rule. Each candidate has the weights at one step and at two.
+    That is Lepski's rule. Each candidate is as from `Stencil.weights`.
     """
-    corrections = [(near - far) / 3 for near, far in candidates]
-    weights = np.array([near for near, _ in candidates]) + corrections
+    weights, corrections = candidates.swapaxes(0, 1)
     for i, own in enumerate(weights):
         gaps = sample @ (weights[i + 1 :] - own).T
         noise = np.linalg.norm(gaps[1:], axis=0)

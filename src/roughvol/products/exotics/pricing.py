@@ -27,7 +27,8 @@ from roughvol.support.parallel import thread_count
 from roughvol.support.status import status
 from roughvol.support.validation import Array, count
 
-# An `Exposure` only scales an allowance, so a wide difference on few paths will do.
+# The relative change in the volatility and in rho, and the paths, that measure an `Exposure`. It
+# only scales an allowance, so a wide difference on few paths will do.
 _BUMP, _BUMP_PATHS = 0.1, 8192
 
 

@@ -13,10 +13,11 @@ from roughvol.support import blas, parallel
 from roughvol.support.memory import require_memory
 from roughvol.support.validation import Array
 
-_MOST_IN_A_GROUP = 2**15
-_PATHS_FOR_A_CONTROL = 40  # With fewer, the controls are left out.
-_MOST_REGRESSORS = 50
-# A hedge near a distant barrier acts on few paths. This keeps those from setting its weight.
+_MOST_IN_A_GROUP = 2**15  # The most paths in a group of the cross-fit, which is one thread's task.
+_PATHS_FOR_A_CONTROL = 40  # The paths needed for each regressor. With fewer, controls are left out.
+_MOST_REGRESSORS = 50  # A bound on their number, for the check of memory.
+# The ridge on the controls, as a share of their sums of squares. A hedge near a distant barrier
+# acts on few paths, which would otherwise set its weight.
 _SHRINKAGE = 1e-4
 # The tail is heavy if one path in so many, and at most so many paths, make this share of the noise.
 # The standard error then rests on those few, and rarer paths, not sampled, may move the mean.
@@ -24,7 +25,7 @@ _ONE_IN, _MOST_EXTREMES, _HEAVY_SHARE = 2048, 32, 0.6
 
 
 class Means(NamedTuple):
-    """A sample, as `estimators.continuous` defines it, with a column for each row of payoffs.
+    """A sample, as `grids/continuous.py` defines it, with a column for each row of payoffs.
 
     `effective_paths` is the effective number of paths that pay, and `has_heavy_tail` says whether a
     few make most of the noise. Both are for the first row.

@@ -7,7 +7,7 @@ import numpy as np
 from roughvol.estimators.grids.choice import Grids
 from roughvol.support.validation import Array
 
-_HEDGE_DATES = 48  # At most.
+_HEDGE_DATES = 48  # The most dates on which the controls' hedges are rebalanced.
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from roughvol.schemes.method import Method
 from roughvol.support.messages import warn
 from roughvol.support.validation import Array, count, positive_vector, real
 
-_FAR = 10  # A last fixing this many times above or below the spot is likely in another unit.
+_FAR = 10  # The ratio of the last fixing to the spot, either way, that suggests another unit.
 
 
 @dataclass(frozen=True)

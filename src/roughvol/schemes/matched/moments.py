@@ -17,8 +17,8 @@ from roughvol.support.memory import require_memory
 from roughvol.support.quadrature import crowded_rule, gauss_rule
 from roughvol.support.validation import Array
 
-_NODES = 48  # Enough for five digits of both integrals, down to H = 0.01.
-_MOST_EXPONENT = 100  # Keeps `distant_rho_factor` finite at any log_stdev.
+_NODES = 48  # The quadrature's nodes, which give both integrals five digits down to H = 0.01.
+_MOST_EXPONENT = 100  # The cap on the logarithm of `distant_rho_factor`, which keeps it finite.
 
 
 class Moments(NamedTuple):

@@ -9,7 +9,7 @@ from cachetools import LRUCache, cached
 from roughvol.models.kernels.base import Kernel, LagKernel
 from roughvol.support.validation import Array
 
-# Below this share of Var Y, the opening is lost in the quadrature's error, and too small to matter.
+# The least opening, as a share of Var Y. A smaller one is lost in the quadrature's error.
 _LEAST_OPENING = 1e-4
 
 
