@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 import roughvol as rv
-from roughvol.models.numbers import numbers_of
+from roughvol.models.families import numbers_of
 
 KINDS: dict[str, dict[str, Any]] = {
     "plain": {},

@@ -12,8 +12,8 @@ from scipy.stats import chi2
 import roughvol as rv
 from roughvol.calibration.quotes.chain import Expiry
 from roughvol.calibration.quotes.screening import screen
+from roughvol.calibration.search.objective import Slopes
 from roughvol.calibration.search.smiles import SimulatedSmiles
-from roughvol.calibration.search.solver import Slopes
 from roughvol.estimators.grids.choice import Grids
 from roughvol.market.quotes.forms import quotes_from_prices
 

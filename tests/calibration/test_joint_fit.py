@@ -11,11 +11,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 import roughvol as rv
-from roughvol.calibration.quotes.vix import MAX_SWING, VixFit, vix_chain
-from roughvol.calibration.report.plot import draw_fit
+from roughvol.calibration.quotes.vix import MAX_SWING, vix_chain
+from roughvol.calibration.report.vix import VixFit
 from roughvol.calibration.targets.crashes import CrashTarget
 from roughvol.calibration.targets.vix import VixTarget
-from roughvol.models.numbers import numbers_of
+from roughvol.engine.rfsv.window import Window
+from roughvol.models.families import numbers_of
 from roughvol.support.display import term
 
 CHAINS = Path(__file__).parents[1] / "chains"
@@ -58,7 +59,9 @@ def index_quotes():
 @pytest.mark.parametrize("model", [TRUTH, rv.Model(0.04, 1.9, -0.7, 0.1)], ids=["joint", "rough"])
 def test_the_quadrature_is_close_to_vix(model):
     chain = vix_chain(vix_prices(model, (0.05, 0.5)), 0, None)
-    futures, vols = np.split(VixTarget(chain, 1).values(model), [2])
+    futures, vols = np.split(
+        VixTarget(chain, 1, Window.coarse, 0.042, between=False).values(model), [2]
+    )
     assert_allclose(futures, chain.forwards.forwards, atol=0.03)
     assert_allclose(vols, np.concatenate([expiry.vols for expiry in chain.expiries]), atol=0.01)
 
@@ -68,7 +71,7 @@ def test_its_futures_between_the_expiries_follow_a_dip(vix_quotes):
     chain = vix_chain(vix_quotes, 0, None)
     true = VixFit.of(dipped, chain, 1, 1).between["model"]
     assert np.ptp(true) > 5
-    found = VixTarget(chain, 1, between=True).values(dipped)[-len(true) :]
+    found = VixTarget(chain, 1, Window.coarse, 0.042, between=True).values(dipped)[-len(true) :]
     assert_allclose(found, true, rtol=0.05)
 
 
@@ -93,7 +96,7 @@ def test_the_count_of_crashes_is_that_of_paths_of_daily_steps():
 
 
 def test_its_slopes_in_the_curve_are_finite_differences(vix_quotes):
-    target = VixTarget(vix_chain(vix_quotes, 0, None), 1, between=True)
+    target = VixTarget(vix_chain(vix_quotes, 0, None), 1, Window.coarse, 0.042, between=True)
     model = replace(TRUTH, v0=rv.PiecewiseConstant([0.11, 0.35, 1], [0.03, 0.04, 0.05]))
     values = target.values(model)
     for piece, bump in enumerate(0.01 * np.eye(3)):
@@ -160,7 +163,7 @@ def test_a_future_that_swings_between_the_expiries_is_warned_of(run, index_quote
 
     fixed = {"v0": 0.04, "hurst": 0.1, "eta": 1.9, "rho": -0.7}
     fit = replace(rv.calibrate(index_quotes, fixed=fixed, paths=1024, rng=1), vix=found)
-    panels = {axes.get_ylabel(): axes for axes in draw_fit(fit, for_file=True).axes}
+    panels = {axes.get_ylabel(): axes for axes in fit.figure(for_file=True).axes}
     _, drawn = panels["VIX future (points)"].lines
     assert drawn.get_ydata().min() == found.between["model"].min()
 

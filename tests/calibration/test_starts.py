@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from roughvol.calibration.families.rfsv import RfsvFamily
+from roughvol.calibration.families.rfsv import RfsvCandidates
 from roughvol.calibration.search.solver import rough_optimum
 
 
@@ -13,8 +13,8 @@ def two_valleys(start):
     """A loss with optima near -1 and at 1, of which only the second is 0."""
     bounds = {"lower": np.array([-3.0]), "upper": np.array([3.0])}
     return SimpleNamespace(
-        parameters=SimpleNamespace(start=np.array([start]), names=["x"], **bounds),
-        scales=np.full(1, 0.1),
+        parameters=SimpleNamespace(scales=np.full(1, 0.1), names=["x"], **bounds),
+        start=np.array([start]),
         residuals=lambda x: np.array([x[0] ** 2 - 1, 0.1 * (x[0] - 1)]),
         jacobian=lambda x: np.array([[2 * x[0]], [0.1]]),
     )
@@ -35,8 +35,8 @@ def test_a_tall_linear_problem_ends_at_its_least_squares(noise):
     wanted = matrix @ rng.normal(size=6) + noise * rng.normal(size=500)
     bounds = {"lower": np.full(6, -100.0), "upper": np.full(6, 100.0)}
     problem = SimpleNamespace(
-        parameters=SimpleNamespace(start=np.zeros(6), names=[], **bounds),
-        scales=np.ones(6),
+        parameters=SimpleNamespace(scales=np.ones(6), names=[], **bounds),
+        start=np.zeros(6),
         residuals=lambda x: matrix @ x - wanted,
         jacobian=lambda x: matrix,
     )
@@ -54,4 +54,4 @@ def test_a_tall_linear_problem_ends_at_its_least_squares(noise):
     ],
 )
 def test_only_a_free_mixture_of_two_gets_a_second_start(start, fixed, lognormals, count):
-    assert len(RfsvFamily(start, fixed, False, None, lognormals).other_starts()) == count
+    assert len(RfsvCandidates(start, fixed, False, None, lognormals).other_starts()) == count

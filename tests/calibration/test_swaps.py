@@ -10,9 +10,10 @@ from numpy.testing import assert_allclose
 
 import roughvol as rv
 from roughvol.calibration.quotes.chain import Chain, Expiry
+from roughvol.calibration.quotes.swaps import chain_swaps
 from roughvol.calibration.search.anchors import AnchoredSmiles
 from roughvol.calibration.search.smiles import SimulatedSmiles
-from roughvol.calibration.targets.swaps import SwapTarget, chain_swaps
+from roughvol.calibration.targets.swaps import SwapTarget
 from roughvol.estimators.grids.choice import Grids
 from roughvol.market.quotes.market import Market
 

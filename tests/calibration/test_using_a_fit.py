@@ -8,7 +8,9 @@ import pandas as pd
 import pytest
 
 import roughvol as rv
-from roughvol.calibration.families.kinds import WIDEST, Kind, chosen_kind
+from roughvol.calibration.families.rfsv import WIDEST, Kind
+from roughvol.calibration.search.candidates import Options
+from roughvol.calibration.start import chosen_candidates
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "synthetic-chain.csv"
 HESTON = {"family": "rough-heston"}
@@ -132,16 +134,19 @@ PLAIN = rv.Model(0.04, 1.9, -0.7, 0.1)
 @pytest.mark.parametrize(
     ("earlier", "given", "kind"),
     [
-        (GAMMA, {}, Kind("rfsv", "gamma", 2)),
-        (GAMMA, {"lognormals": 1}, Kind("rfsv", "gamma", 1)),
-        (GAMMA, HESTON, Kind("rough-heston")),
-        (PLAIN, {"mixed": True}, Kind("rfsv", None, 2)),
-        (PLAIN, {"with_vix": True}, WIDEST),
+        (GAMMA, {}, Kind("gamma", 2)),
+        (GAMMA, {"lognormals": 1}, Kind("gamma", 1)),
+        (GAMMA, HESTON, None),
+        (PLAIN, {"mixed": True}, Kind(None, 2)),
+        (PLAIN, {"vix": True}, WIDEST),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the model in start")
 def test_the_kind_of_model_is_kept_unless_another_is_named(earlier, given, kind):
-    unnamed = dict.fromkeys(("family", "kernel", "lognormals"))
-    assert chosen_kind(earlier, **unnamed | {"mixed": False, "with_vix": False} | given) == kind
+    named = {name: value for name, value in given.items() if name != "family"}
+    options = Options(False, None, False, False, None, rv.Method())._replace(**named)
+    candidates = chosen_candidates(given.get("family"), earlier, {}, options)
+    assert Kind.of(candidates.model(candidates.first_values())) == kind
 
 
 def test_a_start_of_another_kind_is_owned_up_to(quotes):

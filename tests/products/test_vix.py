@@ -14,8 +14,8 @@ from scipy.integrate import quad
 from scipy.special import hyp1f1
 
 import roughvol as rv
+from roughvol.engine.rfsv import window as vix_window
 from roughvol.engine.rfsv.vix import squares
-from roughvol.products import forward_variance
 
 MODEL = rv.Model(0.235**2, 1.9, -0.9, 0.07, rate=0.03)
 WILD = rv.Model(0.04, 12, -0.7, 0.27, kernel=rv.GammaKernel(1), eta2=2.5, weight=0.2)
@@ -95,7 +95,7 @@ def test_the_curve_from_a_paths_increments(kernel, parts):
 @pytest.mark.parametrize("model", [replace(MODEL, hurst=0.02, v0=CURVE, alpha=0), WILD])
 def test_a_finer_quadrature_changes_nothing(model, monkeypatch):
     usual = rv.vix(model, 0.25, 25, rng=1)
-    monkeypatch.setattr(forward_variance, "PANELS", np.append(0, 2.0 ** np.arange(-16, 1)))
+    monkeypatch.setattr(vix_window, "PANELS", np.append(0, 2.0 ** np.arange(-16, 1)))
     finer = rv.vix(model, 0.25, 25, rng=1)
     assert abs(usual.future - finer.future) < 4 * np.hypot(usual.future_stderr, finer.future_stderr)
     assert abs(usual.price - finer.price) < 4 * np.hypot(usual.stderr, finer.stderr)

@@ -1,7 +1,7 @@
 """`calibrate`: from quotes to a fitted model and its report, as in docs/method/calibration.md.
 
-`chain.py` chooses the quotes, a family's file searches among its models with `solver.py`, and
-`repricing.py` measures the result on paths that the search has not seen.
+`quotes/` chooses the quotes, a file of `families/` looks for its best model with `search/` and
+`targets/`, and `report/` measures that model on paths that the search has not seen.
 """
 
 from __future__ import annotations
@@ -14,24 +14,22 @@ import numpy as np
 import pandas as pd
 
 from roughvol.calibration import defaults
-from roughvol.calibration.families.kinds import chosen_kind
-from roughvol.calibration.families.rfsv import RfsvFamily
-from roughvol.calibration.families.rough_heston import RoughHestonFamily
-from roughvol.calibration.families.start import Start, earlier_model, following
 from roughvol.calibration.quotes.chain import Chain
-from roughvol.calibration.quotes.vix import VixFit, refuse_if_vix, vix_chain
+from roughvol.calibration.quotes.swaps import chain_swaps
+from roughvol.calibration.quotes.vix import refuse_if_vix, vix_chain
 from roughvol.calibration.report.repricing import reprice
 from roughvol.calibration.report.result import Calibration
-from roughvol.calibration.search.family import Family, Task
-from roughvol.calibration.targets.swaps import chain_swaps, model_swaps
+from roughvol.calibration.report.vix import VixFit
+from roughvol.calibration.search.candidates import Options, Task
+from roughvol.calibration.start import Start, chosen_candidates
+from roughvol.calibration.targets.swaps import model_swaps
 from roughvol.engine.random.streams import Rng
 from roughvol.market.quotes.market import Market
-from roughvol.models.families import RFSV
 from roughvol.models.kernels import KernelLike
 from roughvol.schemes.base import Scheme
 from roughvol.schemes.method import Method
 from roughvol.support import parallel
-from roughvol.support.messages import FitWarning, setting, warn
+from roughvol.support.messages import FitWarning, warn
 from roughvol.support.validation import count, flag, real
 
 _FEWEST_PATHS = 256  # With fewer, `auto` has too few pairs for its controls.
@@ -133,26 +131,12 @@ def calibrate(
     method, threads = Method(steps, scheme), parallel.thread_count(threads)
     chain = Chain.of(quotes, min_delta, Market.checked(spot, rate, dividend))
     refuse_if_vix(chain, vix is not None)
-    of_vix = None if vix is None else vix_chain(vix, min_delta, rate, method.continuous)
-    earlier = earlier_model(start)
-    kind = chosen_kind(earlier, family, kernel, flag("mixed", mixed), lognormals, vix is not None)
-    numbers = start if isinstance(start, Mapping) else {}
-    if kind.family == RFSV:
-        alpha = flag("fit_alpha", fit_alpha)
-        models: Family = RfsvFamily(numbers, fixed or {}, alpha, kind.kernel, kind.lognormals)
-    else:
-        others = {"fit_alpha": fit_alpha, "kernel": kernel, "mixed": mixed, "vix": of_vix}
-        for argument, given in (others | {"lognormals": lognormals}).items():
-            if given:
-                raise ValueError(
-                    f"{setting(argument).rstrip('=')} belongs to the family {RFSV!r}, "
-                    f"not to {kind.family!r}"
-                )
-        models = RoughHestonFamily(numbers, fixed or {})
-    if earlier is not None:
-        models = following(models, earlier)
+    of_vix = None if vix is None else vix_chain(vix, min_delta, rate)
+    alpha, mixed = flag("fit_alpha", fit_alpha), flag("mixed", mixed)
+    options = Options(alpha, kernel, mixed, vix is not None, lognormals, method)
+    candidates = chosen_candidates(family, start, fixed or {}, options)
     if paths is None:
-        paths = defaults.paths(len(chain.expiries), kind.lognormals > 1)
+        paths = defaults.paths(len(chain.expiries), candidates.is_mixture)
     paths = count("paths", paths, _FEWEST_PATHS)
 
     seeds = _generator(rng).integers(2**63, size=(3, len(chain.expiries)))
@@ -171,7 +155,7 @@ def calibrate(
         hold_swaps=flag("hold_swaps", hold_swaps),
         vix=of_vix,
     )
-    found = models.search(task)
+    found = candidates.search(task)
 
     seen = swaps.loc[swaps["seen"], ["maturity", "chain"]].reset_index(drop=True)
     model, forwards = chain.forwards.adopt(found.model)
@@ -197,6 +181,7 @@ def calibrate(
         leeway=dict(found.leeway),
         variance_swaps=seen.assign(model=model_swaps(model, seen["maturity"].to_numpy())),
         vix=None if of_vix is None else VixFit.of(found.model, of_vix, fresh_seeds[0], threads),
+        impossible_horizon=found.impossible_horizon,
     )
 
 

@@ -20,14 +20,14 @@ import numpy as np
 import pandas as pd
 
 from roughvol.calibration.days import Reader, days_of
-from roughvol.calibration.families.start import earlier_model
 from roughvol.calibration.fit import calibrate
 from roughvol.calibration.report.result import Calibration
+from roughvol.calibration.start import earlier_model
 from roughvol.calibration.targets.swaps import model_swaps
 from roughvol.files.resumable import Resumable, recorded_settings
 from roughvol.files.saved_models import save_model
 from roughvol.files.source import Source
-from roughvol.models.numbers import numbers_of
+from roughvol.models.families import numbers_of
 from roughvol.products.vix import WINDOW
 from roughvol.support.jobs import as_finished, checked_executor, progress_bar
 from roughvol.support.messages import FitWarning, warn

@@ -8,7 +8,9 @@ from typing import Any
 
 from roughvol.cli.console import say
 from roughvol.files.saved_models import Saved, load
-from roughvol.models.families import FAMILIES, RFSV, ROUGH_HESTON, NamedModel, family_of
+from roughvol.models.base import BaseModel
+from roughvol.models.families import DEFAULT_FAMILY, FAMILIES, family_of
+from roughvol.models.families.base import MARKET, Family
 from roughvol.models.kernels import (
     KERNELS,
     FractionalOU,
@@ -17,8 +19,6 @@ from roughvol.models.kernels import (
     TwoDecays,
     named_kernel,
 )
-from roughvol.models.rfsv import Model
-from roughvol.models.rough_heston import RoughHeston
 from roughvol.schemes import PRICING_SCHEMES, SCHEMES
 from roughvol.schemes.method import Method
 
@@ -51,10 +51,6 @@ _OWNERS = {
     "fast_share": "--kernel two-decays",
     "reversion": "--kernel fractional-ou, or to --family rough-heston",
 }
-_OWN_FLAGS = {
-    RFSV: ("eta", "alpha", *MIXTURE_FLAGS, "kernel", "decay", "fast_decay", "fast_share"),
-    ROUGH_HESTON: ("nu", "theta"),
-}
 
 
 def whole_number(text: str) -> int:
@@ -84,6 +80,17 @@ _CHOSEN_PATHS = "57344 or 65536, as the model needs"
 _NUMBER: dict[str, Any] = {"type": whole_number, "metavar": "N"}
 
 
+def further_flags() -> dict[str, str]:
+    """A flag for each field of a family that has no help of its own above."""
+    described = {*MODEL_FLAGS, *MIXTURE_FLAGS, *KERNEL_FLAGS, "kernel"}
+    return {
+        name: f"of --family {family.name}"
+        for family in FAMILIES.values()
+        for name in family.fields
+        if name not in described
+    }
+
+
 def add_model(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "model",
@@ -96,12 +103,12 @@ def add_model(parser: argparse.ArgumentParser) -> None:
     for name, text in MIXTURE_FLAGS.items():
         group.add_argument(f"--{name}", type=_numbers, metavar="X[,X]", help=text)
     group.add_argument("--kernel", choices=KERNELS, help="(default: power, or gamma with --decay)")
-    for name, text in KERNEL_FLAGS.items():
+    for name, text in (KERNEL_FLAGS | further_flags()).items():
         group.add_argument(_flag(name), type=float, metavar="X", help=text)
     group.add_argument("--family", choices=FAMILIES, help="(default: rfsv, or the file's)")
 
 
-def model_from(args: argparse.Namespace) -> tuple[NamedModel, Method]:
+def model_from(args: argparse.Namespace) -> tuple[BaseModel, Method]:
     """The model, and the method: a flag's, else the one of the fit."""
     return saved_from(args)[:2]
 
@@ -114,27 +121,26 @@ def saved_from(args: argparse.Namespace) -> Saved:
 
 
 def _from_flags_and_file(args: argparse.Namespace) -> Saved:
-    given = _given(args, MODEL_FLAGS | MIXTURE_FLAGS)
     if args.model is None:
-        kind = RoughHeston if args.family == ROUGH_HESTON else Model
-        _refuse_other_flags(args.family or RFSV, args)
-        needed = ("v0", kind.vol_of_vol, "rho", "hurst")
-        if missing := [f"--{name}" for name in needed if name not in given]:
+        family = FAMILIES[args.family or DEFAULT_FAMILY]
+        given = _fields_from(args, family)
+        needed = [name for name, is_required in family.fields.items() if is_required]
+        if missing := [_flag(name) for name in needed if name not in given]:
             raise ValueError(f"the model needs {', '.join(missing)}, or --model with a saved fit")
         _require_whole_mixture(given, is_mixed=False)
-        return Saved(_with_flags(kind(**given), args), Method(args.steps, args.scheme))
+        model = _with_kernel(family.model_class(**given), args)
+        return Saved(model, Method(args.steps, args.scheme))
     whole = load(args.model)
     saved, fitted = whole[:2]
     family = family_of(saved)
-    if args.family not in (None, family):
-        raise ValueError(f"{args.model} is of the family {family}, got --family {args.family}")
-    _refuse_other_flags(family, args)
+    if args.family not in (None, family.name):
+        raise ValueError(f"{args.model} is of the family {family.name}, got --family {args.family}")
+    given = _fields_from(args, family)
     _require_whole_mixture(given, getattr(saved, "weight", 1) != 1, is_saved=True)
     # A flag for either rate ends the forwards, even if it repeats the file's value.
     has_new_rates = saved.forwards is not None and not {"rate", "dividend"}.isdisjoint(given)
-    model = _with_flags(
-        replace(saved.without_forwards() if has_new_rates else saved, **given), args
-    )
+    model = saved.without_forwards() if has_new_rates else saved
+    model = _with_kernel(model.changed(**given), args)
     if has_new_rates:
         model.warn_of_dropped_forwards()
     steps = fitted.steps if args.steps is None else args.steps
@@ -155,13 +161,20 @@ def _require_whole_mixture(given: dict[str, Any], is_mixed: bool, is_saved: bool
         raise ValueError("--weight needs --eta2, the eta of the rest of the mixture")
 
 
-def _refuse_other_flags(family: str, args: argparse.Namespace) -> None:
-    for other, names in _OWN_FLAGS.items():
-        for name in names:
-            if other != family and getattr(args, name) is not None:
+def _flags_of(family: Family) -> list[str]:
+    return [*family.fields, *(KERNEL_FLAGS if "kernel" in family.fields else ())]
+
+
+def _fields_from(args: argparse.Namespace, family: Family) -> dict[str, Any]:
+    """The flags that set a field of the model, but for its kernel. Another family's are refused."""
+    for other in FAMILIES.values():
+        for name in _given(args, _flags_of(other)):
+            if name not in _flags_of(family):
                 raise ValueError(
-                    f"{_flag(name)} belongs to --family {other}, but the model is {family}"
+                    f"{_flag(name)} belongs to --family {other.name}, "
+                    f"but the model is {family.name}"
                 )
+    return _given(args, [name for name in (*family.fields, *MARKET) if name != "kernel"])
 
 
 def fractional_ou(kernel: str | None, reversion: float | None) -> FractionalOU | None:
@@ -173,10 +186,10 @@ def fractional_ou(kernel: str | None, reversion: float | None) -> FractionalOU |
     return None if reversion is None else FractionalOU(reversion)
 
 
-def _with_flags(model: NamedModel, args: argparse.Namespace) -> NamedModel:
+def _with_kernel(model: Any, args: argparse.Namespace) -> BaseModel:
     """`model` with the kernel that the flags ask for. No flag may be left without an effect."""
-    if isinstance(model, RoughHeston):
-        return model if args.reversion is None else replace(model, reversion=args.reversion)
+    if "kernel" not in family_of(model).fields:
+        return model
     own, numbers = model.volterra_kernel, _given(args, KERNEL_FLAGS)
     name = args.kernel or _kernel_of(numbers, own)
     wanted = [field.name for field in fields(KERNELS[name])]

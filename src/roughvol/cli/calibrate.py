@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from roughvol.calibration.defaults import MIN_DELTA, SMOOTHING
-from roughvol.calibration.report.plot import draw_fit
 from roughvol.cli import arguments, cluster, console, plots, reading
-from roughvol.models.families import FAMILIES, RFSV, ROUGH_HESTON
+from roughvol.models.families import DEFAULT_FAMILY, FAMILIES
 from roughvol.models.kernels import KERNELS
 from roughvol.schemes.method import Method
 from roughvol.support.jobs import progress_bar
@@ -63,7 +62,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FIT.json|NAME=X",
         help="begin from an earlier fit, whose kind of model is kept, or at values as in --fix",
     )
-    group.add_argument("--family", choices=FAMILIES, help=f"(default: {RFSV})")
+    group.add_argument("--family", choices=FAMILIES, help=f"(default: {DEFAULT_FAMILY})")
     group.add_argument("--fit-alpha", action="store_true", help="also fit alpha (default: 1)")
     group.add_argument(
         "--kernel",
@@ -134,8 +133,11 @@ def _one_chain(args: argparse.Namespace) -> "pd.DataFrame | None":
 
 def _settings(args: argparse.Namespace) -> dict[str, Any]:
     """The arguments of `calibrate` that shape the fit."""
-    if args.family == ROUGH_HESTON and args.reversion is not None:
-        raise ValueError("rough Heston's reversion is fitted: to hold it, give --fix reversion=X")
+    family = FAMILIES[args.family or DEFAULT_FAMILY]
+    if args.reversion is not None and "reversion" in family.fields:
+        raise ValueError(
+            f"{family.label}'s reversion is fitted: to hold it, give --fix reversion=X"
+        )
     return {
         "start": _start(args.start or []),
         "fixed": dict(args.fix or ()),
@@ -177,7 +179,7 @@ def _fit_one_day(
         if out:
             fit.save(out)
         if plot:
-            draw_fit(fit, for_file=True).savefig(plot)
+            fit.figure(for_file=True).savefig(plot)
         if residuals:
             console.emit(to_csv(fit.residuals()), residuals)
     console.emit(fit.tables() + "\n")

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from roughvol.calibration.report.plot import parameters_text
-from roughvol.models.families import NamedModel
+from roughvol.models.base import BaseModel
 from roughvol.plots.smiles import plot_surface
 from roughvol.plots.style import SIZE, new_figure
 from roughvol.support.optional import require_extra
@@ -23,7 +23,7 @@ def check(path: Path | None) -> None:
         require_extra("matplotlib", "plot")
 
 
-def smiles(table: "pd.DataFrame", model: NamedModel) -> Any:
+def smiles(table: "pd.DataFrame", model: BaseModel) -> Any:
     figure = new_figure(*SIZE, for_file=True)
     plot_surface(table, figure.subplots()).set_title(parameters_text(model))
     return figure

@@ -12,11 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from roughvol.cli import arguments, cluster, console
-from roughvol.models.families import FAMILIES, RFSV
+from roughvol.models.families import DEFAULT_FAMILY, FAMILIES
 from roughvol.models.kernels import KERNELS
 from roughvol.support.parallel import thread_count
 from roughvol.training.making import DEFAULT_PATHS, training_set
-from roughvol.training.models import USUAL_RANGES
 
 DETAILS = """\
 The folder gets settings.json and one .npz file for each part, which NumPy opens. After a
@@ -32,12 +31,11 @@ examples:
 _STRIKES = [k / 10 for k in range(5, 16)]
 _MATURITIES = [0.1, 0.3, 0.6, 0.9, 1.2, 1.5, 1.8, 2.0]
 _OF_MORE_COMPONENTS = ("eta3", "eta4", "weight2", "weight3", "trend2", "trend3")
-_PARAMETERS = (
-    *arguments.MODEL_FLAGS,
-    *arguments.KERNEL_FLAGS,
-    *arguments.MIXTURE_FLAGS,
-    *_OF_MORE_COMPONENTS,
-)
+
+
+def _parameters() -> list[str]:
+    flags = arguments.MODEL_FLAGS | arguments.KERNEL_FLAGS | arguments.MIXTURE_FLAGS
+    return [*flags, *_OF_MORE_COMPONENTS, *arguments.further_flags()]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -62,17 +60,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "ranges", "Each parameter takes its lowest and highest value, or one fixed value."
     )
-    group.add_argument("--family", choices=FAMILIES, default=RFSV, help="(default: rfsv)")
+    group.add_argument(
+        "--family", choices=FAMILIES, default=DEFAULT_FAMILY, help=f"(default: {DEFAULT_FAMILY})"
+    )
     group.add_argument("--kernel", choices=KERNELS, help="(default: power)")
     group.add_argument(
         "--v0-times", type=float, nargs="+", metavar="YEARS", help="draw v0 in pieces that end here"
     )
-    for name in _PARAMETERS:
-        usual = (
-            "(default for rfsv: {:g} {:g})".format(*USUAL_RANGES[name])
-            if name in USUAL_RANGES
-            else None
-        )
+    for name in _parameters():
+        ranges = FAMILIES[DEFAULT_FAMILY].usual_ranges.get(name)
+        usual = ranges and f"(default for {DEFAULT_FAMILY}: {ranges[0]:g} {ranges[1]:g})"
         group.add_argument(
             f"--{name.replace('_', '-')}", type=float, nargs="+", metavar="X", help=usual
         )
@@ -89,7 +86,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    given = {name: values for name in _PARAMETERS if (values := getattr(args, name))}
+    given = {name: values for name in _parameters() if (values := getattr(args, name))}
     ranges: dict[str, Any] = {
         name: values[0] if len(values) == 1 else tuple(values) for name, values in given.items()
     }

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from roughvol.cli import arguments, console
-from roughvol.models.families import RFSV, family_of
+from roughvol.models.families import family_of
 from roughvol.products.european import DEFAULT_PATHS
 from roughvol.products.forward_variance import variance_swap
 from roughvol.products.vix import WINDOW, vix
@@ -71,7 +71,7 @@ def run(args: argparse.Namespace) -> None:
     saved = arguments.saved_from(args)
     model = saved.model
     if saved.lacks_vix:
-        advice = ": fit again with --vix FILE" if family_of(model) == RFSV else ""
+        advice = ": fit again with --vix FILE" if family_of(model).fits_vix else ""
         console.say(
             f"warning: the fit in {args.model} saw no VIX quotes, so its futures may be several "
             f"points off the market's, and its smiles far more{advice}"

@@ -66,6 +66,10 @@ class Dynamics(ABC):
         """3 if `fill_sums` also gives a Σ v Δ that differs from Q."""
         return 2
 
+    def raised(self, rise: Array) -> "Dynamics | None":
+        """With the root of v0 on each step multiplied by exp(rise), if that needs no new tuning."""
+        return None
+
     @abstractmethod
     def fill_sums(self, seeds: Words, out: Array) -> None:
         """I = ∫ sqrt(v) dW and Q = ∫ v dt, into `out` of shape (`sum_rows`, legs, paths).
@@ -127,6 +131,26 @@ class Recorder(ABC):
         They are Y, the change in W since the last date, v, S / forward, ∫ v dt, and the expected
         mean variance of each period. `others` seed W~. A `sign` of -1 mirrors all normals.
         """
+
+
+class VixLaw(Protocol):
+    """The square of the VIX, as a decimal, as a function of a few independent standard normals.
+
+    The first of them should carry most of its variance.
+    """
+
+    @property
+    def normals(self) -> int:
+        """How many there are."""
+
+    def squares(self, normals: Array) -> Array:
+        """Its mean given the leading normals, which have a row each and whole tiles of columns.
+
+        Row 0 is for `normals`, and row 1 for their mirror image in all but the first.
+        """
+
+    def peak(self, side: int) -> float:
+        """About where the first normal's density times the VIX peaks, on the side 1 or -1 of 0."""
 
 
 class Convergence(NamedTuple):
@@ -196,6 +220,10 @@ class Engine(ABC):
 
     def exact(self, strikes: Array, maturity: float) -> Exact | None:
         """European prices without simulation, if the model has them. The forward is 1."""
+        return None
+
+    def vix_law(self, maturity: float, window: float) -> VixLaw | None:
+        """For `vix` to simulate, if the model has such a law and no `exact_vix`."""
         return None
 
     def exact_vix(

@@ -19,35 +19,29 @@ from typing import Any, NamedTuple
 
 from roughvol.files.atomic import replacing
 from roughvol.files.source import read_bytes
-from roughvol.models.base import with_market
+from roughvol.models.base import BaseModel, with_market
 from roughvol.models.curves import PiecewiseConstant
-from roughvol.models.families import FAMILIES, RFSV, ROUGH_HESTON, NamedModel, family_of
+from roughvol.models.families import DEFAULT_FAMILY, family_named, family_of
+from roughvol.models.families.base import MARKET
 from roughvol.models.forwards import ForwardCurve
-from roughvol.models.kernels import KERNELS, Kernel, named_kernel
-from roughvol.models.rfsv import Model
-from roughvol.models.rough_heston import RoughHeston
 from roughvol.schemes.hybrid import Hybrid
 from roughvol.schemes.method import Method
 from roughvol.support.messages import warn
-from roughvol.support.validation import choice
 
 FORMAT, VERSION = "roughvol-model", 3
-_MARKET = ("spot", "rate", "dividend")
-_HESTON = ("hurst", "nu", "rho", "reversion", "theta", *_MARKET)
-_NUMBERS = ("hurst", "eta", "rho", "alpha", *_MARKET)
 _CURVE = ("maturities", "forwards", "discounts")
-_MIXTURE = ("eta2", "weight")
+_SINCE_VERSION_2 = ("kernel", "eta2", "weight")
 
 
 class Saved(NamedTuple):
-    model: NamedModel
+    model: BaseModel
     method: Method
     lacks_vix: bool = False  # Whether it is a fit that saw no VIX quotes.
     vix_futures: tuple[tuple[float, float], ...] = ()  # The maturities and futures that it saw.
 
 
 def save_model(
-    model: NamedModel,
+    model: BaseModel,
     path: str | PathLike[str],
     *,
     forwards: ForwardCurve | None = None,
@@ -78,15 +72,17 @@ def save_model(
     """
     if callable(model.v0) and not isinstance(model.v0, PiecewiseConstant):
         raise ValueError("a function as v0 cannot be saved: use a number or a PiecewiseConstant")
-    forwards = with_market(model, forwards)[1]
+    forwards, family = with_market(model, forwards)[1], family_of(model)
+    market = {name: getattr(model, name) for name in MARKET}
     document = {
         "format": FORMAT,
         "version": VERSION,
-        "family": family_of(model),
-        **_own_entries(model),
+        "family": family.name,
+        **family.entries(model),
+        **market,
         "v0": asdict(model.v0) if isinstance(model.v0, PiecewiseConstant) else model.v0,
         "forwards": None if forwards is None else {n: getattr(forwards, n) for n in _CURVE},
-        "forwards_saved_with": {name: getattr(model, name) for name in _MARKET},
+        "forwards_saved_with": market,
         "spot_inferred": forwards is not None and forwards.spot_inferred,
         "pricing_method": _method_entry(method or Method(), model),
         **(report or {}),
@@ -96,7 +92,7 @@ def save_model(
         scratch.write_text(text + "\n", encoding="utf-8")
 
 
-def load_model(path: str | PathLike[str]) -> NamedModel:
+def load_model(path: str | PathLike[str]) -> BaseModel:
     """The model in a file from `save_model`, `Calibration.save` or `roughvol calibrate`.
 
     It carries the market's forwards, if the file has them.
@@ -121,7 +117,7 @@ def load_model(path: str | PathLike[str]) -> NamedModel:
     return load(path).model
 
 
-def load_fit(path: str | PathLike[str]) -> tuple[NamedModel, ForwardCurve | None]:
+def load_fit(path: str | PathLike[str]) -> tuple[BaseModel, ForwardCurve | None]:
     """The model in such a file, and the market's forwards if it was fitted to one.
 
     Returns
@@ -183,7 +179,7 @@ def load(path: str | PathLike[str]) -> Saved:
         )
     try:
         model, old = _model_from(document), document["version"] == 1
-        if old and (wider := [name for name in ("kernel", *_MIXTURE) if name in document]):
+        if old and (wider := [name for name in _SINCE_VERSION_2 if name in document]):
             warn(f"{path} is of version 1, so its {wider[0]!r} is ignored")
         method = Method(scheme="hybrid") if old else _method_from(**document["pricing_method"])
         lacks_vix = "fitted" in document and not document.get("vix")
@@ -193,7 +189,7 @@ def load(path: str | PathLike[str]) -> Saved:
             return Saved(model, method, lacks_vix, futures)
         forwards = ForwardCurve(**document["forwards"])
         if not old:
-            as_saved = replace(model, **document["forwards_saved_with"])
+            as_saved = model.changed(**document["forwards_saved_with"])
         else:  # A fit's spot and rates came from its forwards.
             as_saved = forwards.approximate(model) if "fitted" in document else model
         inferred = document.get("spot_inferred", "fitted" in document)
@@ -205,7 +201,7 @@ def load(path: str | PathLike[str]) -> Saved:
     # An edit to the file acts as a change to the model does. A difference by rounding is none.
     edited = {
         name: getattr(model, name)
-        for name in _MARKET
+        for name in MARKET
         if not math.isclose(getattr(model, name), getattr(as_saved, name), abs_tol=1e-12)
     }
     unedited = model.changed(**{name: getattr(as_saved, name) for name in edited})
@@ -213,42 +209,19 @@ def load(path: str | PathLike[str]) -> Saved:
     return Saved(model, method, lacks_vix, futures)
 
 
-def _own_entries(model: NamedModel) -> dict[str, Any]:
-    if isinstance(model, RoughHeston):
-        return {name: getattr(model, name) for name in _HESTON}
-    kernel = model.volterra_kernel
-    if KERNELS.get(kernel.name) is not type(kernel):
-        raise ValueError("a function as the kernel cannot be saved: use GammaKernel, or no kernel")
-    numbers = {name: getattr(model, name) for name in (*_NUMBERS, *_MIXTURE, "trend")}
-    return numbers | {"kernel": {"name": kernel.name, **asdict(kernel)}}
-
-
-def _model_from(document: dict[str, Any]) -> NamedModel:
-    v0 = document["v0"]
+def _model_from(document: dict[str, Any]) -> BaseModel:
+    family, v0 = family_named(document.get("family", DEFAULT_FAMILY)), document["v0"]
     if isinstance(v0, dict):
         v0 = PiecewiseConstant(v0["times"], v0["values"])
-    if choice("family", document.get("family", RFSV), FAMILIES) == ROUGH_HESTON:
-        return RoughHeston(v0, **{name: document[name] for name in _HESTON})
-    model = Model(v0, **{name: document[name] for name in _NUMBERS})
-    if document["version"] == 1:
-        return model
-    mixture = {name: document[name] for name in _MIXTURE}
-    mixture["trend"] = document.get("trend", 0.0)
-    return replace(model, kernel=_kernel_from(document["kernel"]), **mixture)
+    market = {name: document[name] for name in MARKET}
+    return family.model_class(v0=v0, **family.from_entries(document), **market)
 
 
-def _kernel_from(entry: Any) -> Kernel | None:
-    try:
-        return named_kernel(**entry)
-    except TypeError:
-        example = '{"name": "power"} or {"name": "gamma", "decay": 1.0}'
-        raise ValueError(f"kernel must look like {example}, got {json.dumps(entry)}") from None
-
-
-def _method_entry(method: Method, model: NamedModel) -> dict[str, Any]:
-    if isinstance(model, RoughHeston):
+def _method_entry(method: Method, model: Any) -> dict[str, Any]:
+    if not family_of(model).has_schemes:
         if method.scheme is not None:
-            raise ValueError(f"a RoughHeston takes no scheme, got {method.name!r}: name only steps")
+            name = type(model).__name__
+            raise ValueError(f"a {name} takes no scheme, got {method.name!r}: name only steps")
         return method.arguments
     entry: dict[str, Any] = {"scheme": None if method.continuous else method.name_for(model)}
     if isinstance(method.scheme, Hybrid):

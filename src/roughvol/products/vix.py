@@ -1,7 +1,7 @@
 """`vix`: futures and options on the VIX.
 
-The first normal of `Window` carries nearly all of the index. The index that it alone would give is
-priced by quadrature, and Sobol points estimate only the difference from the whole.
+The first normal of a model's `VixLaw` carries nearly all of the index. The index that it alone
+would give is priced by quadrature, and Sobol points estimate only the difference from the whole.
 """
 
 from __future__ import annotations
@@ -15,16 +15,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr
 
+from roughvol.engine.contract import VixLaw
 from roughvol.engine.engines import engine_for
 from roughvol.engine.random.sobol import MAX_POINTS, sobol_normals
 from roughvol.engine.random.streams import Rng, Streams
-from roughvol.engine.rfsv.vix import squares
 from roughvol.estimators import regression
 from roughvol.estimators.auto.estimator import MIN_EFFECTIVE_PAIRS
 from roughvol.models.base import BaseModel, ModelOrFit, at_maturity
-from roughvol.models.rfsv import Model, checked
 from roughvol.products.european import DEFAULT_PATHS
-from roughvol.products.forward_variance import Window
 from roughvol.products.results import ByStrike
 from roughvol.support import black, blas, parallel
 from roughvol.support.memory import require_memory
@@ -33,12 +31,12 @@ from roughvol.support.slips import vix_warning, window_warning
 from roughvol.support.status import statuses
 from roughvol.support.validation import Array, count, one_kind_each, positive_vector, real
 
-WINDOW = 30 / 365
+WINDOW = 30 / 365  # The VIX's window, in years.
 POINTS = 100  # The index for a volatility of 1.
-_WIDTH = 1.6  # The first normal is drawn this much too wide, to reach both wings.
-_NODES = 2**15
+_WIDTH = 1.6  # The standard deviation with which the first normal is drawn, to reach both wings.
+_NODES = 2**15  # Of the quadrature over the first normal. So many resolve a payoff's kink.
 _STRIKES_AT_A_TIME = 128  # So that no array holds all strikes of a group's paths.
-_QUADRATURE = 2e-6  # Of the future: the least error that is claimed, for both quadratures.
+_QUADRATURE = 2e-6  # The bound on both quadratures' error, as a share of the future.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -138,7 +136,7 @@ def vix(
     pairs = max(2, (count("paths", DEFAULT_PATHS if paths is None else paths, 2) + 1) // 2)
     streams, threads = Streams.from_rng(rng), parallel.thread_count(threads)
     found = _by_transform(model, maturity, window, strikes) or _by_simulation(
-        checked(model, "vix"), maturity, window, strikes, streams, pairs, threads
+        model, maturity, window, strikes, streams, pairs, threads
     )
 
     future, time_value = found.future, found.time_value
@@ -218,7 +216,7 @@ def _by_transform(
 
 
 def _by_simulation(
-    model: Model,
+    model: BaseModel,
     maturity: float,
     window: float,
     strikes: Array,
@@ -227,12 +225,14 @@ def _by_simulation(
     threads: int,
 ) -> _Found:
     with blas.single_threaded():
-        curve = Window.of(model, maturity, window)
-        index, chances = _first_normal_alone(curve)
+        if (law := engine_for(model).vix_law(maturity, window)) is None:
+            name = type(model).__name__
+            raise ValueError(f"the engine of {name} has no VIX: give it vix_law or exact_vix")
+        index, chances = _first_normal_alone(law)
         # Column 0 is the future, as a call at 0. The options are those out of the money.
         levels, rough = np.append(0, strikes), index @ chances
         signs = np.append(1, np.where(strikes >= rough, 1.0, -1.0))
-        change, deviations, carried = _difference(curve, levels, signs, streams, pairs, threads)
+        change, deviations, carried = _difference(law, levels, signs, streams, pairs, threads)
         known = [
             np.maximum(s * (index - k), 0) @ chances for s, k in zip(signs, levels, strict=True)
         ]
@@ -252,42 +252,35 @@ def _by_simulation(
     return _Found(future, *errors, np.maximum(time_value, 0), noise, bias, caveats, 2 * pairs)
 
 
-def _index(curve: Window, normals: Array) -> Array:
+def _index(law: VixLaw, normals: Array) -> Array:
     """The index given the first few normals, and given their mirror image."""
-    loadings = curve.loadings[:, : len(normals)]
-    return POINTS * np.sqrt(squares(loadings, curve.etas, curve.weights, normals))
+    return POINTS * np.sqrt(law.squares(normals))
 
 
-def _centre(curve: Window, side: int = 1) -> float:
-    """Where the first normal's density times the index peaks, for that side's widest component."""
-    eta = np.max(side * curve.etas, initial=0)
-    return side * float(min(eta * np.median(curve.loadings[:, 0]) / 2, 6))
-
-
-def _first_normal_alone(curve: Window) -> tuple[Array, Array]:
+def _first_normal_alone(law: VixLaw) -> tuple[Array, Array]:
     """Values of that index on a fine grid, and their probabilities."""
-    x = np.linspace(-9 + 2 * _centre(curve, -1), 9 + 2 * _centre(curve), _NODES)
+    x = np.linspace(-9 + 2 * law.peak(-1), 9 + 2 * law.peak(1), _NODES)
     density = np.exp(-(x**2) / 2)
-    return _index(curve, x[None])[0], density / density.sum()
+    return _index(law, x[None])[0], density / density.sum()
 
 
 def _difference(
-    curve: Window, levels: Array, signs: Array, streams: Streams, pairs: int, threads: int
+    law: VixLaw, levels: Array, signs: Array, streams: Streams, pairs: int, threads: int
 ) -> tuple[Array, Array, NDArray[np.bool_]]:
     """Each payoff's mean less that for the first normal alone, its deviations, if enough pay."""
     groups = regression.group_count(pairs, MAX_POINTS)
     what = f"The sums of paths={2 * pairs:,} for {len(levels) - 1:,} strikes"
     require_memory(8 * groups * len(levels), what, "Use fewer paths or strikes")
     sizes = np.diff(np.arange(groups + 1) * pairs // groups)
-    centre = _centre(curve) + _centre(curve, -1)  # A negative eta needs the other wing.
+    centre = law.peak(1) + law.peak(-1)  # A negative eta needs the other wing.
 
     def sums(group: int) -> Array:
         own = slice(group, group + 1)
-        normals = sobol_normals(streams, own, sizes[own], curve.loadings.shape[1])
+        normals = sobol_normals(streams, own, sizes[own], law.normals)
         drawn = normals[0, : sizes[group]].copy()
         normals[0] = centre + _WIDTH * normals[0]
         weight = _WIDTH * np.exp((drawn**2 - normals[0, : len(drawn)] ** 2) / 2)
-        indexes = np.vstack([_index(curve, normals), _index(curve, normals[:1])[0]])
+        indexes = np.vstack([_index(law, normals), _index(law, normals[:1])[0]])
         pieces = []
         for span in parallel.spans(len(levels), _STRIKES_AT_A_TIME):
             sign, level = signs[span, None], levels[span, None]

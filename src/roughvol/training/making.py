@@ -16,7 +16,7 @@ from roughvol import __version__
 from roughvol.engine.random.streams import Rng, Streams
 from roughvol.files.resumable import Resumable, recorded_settings
 from roughvol.models.base import ModelOrFit
-from roughvol.models.families import RFSV
+from roughvol.models.families import DEFAULT_FAMILY
 from roughvol.support.jobs import as_finished, checked_executor, progress_bar
 from roughvol.support.memory import require_memory
 from roughvol.support.messages import AccuracyWarning, setting, warn
@@ -40,7 +40,7 @@ def training_set(
     strikes: ArrayLike,
     maturities: ArrayLike,
     *,
-    family: str = RFSV,
+    family: str = DEFAULT_FAMILY,
     kernel: str | None = None,
     v0_times: ArrayLike | None = None,
     scale_strikes: bool = False,
@@ -91,7 +91,7 @@ def training_set(
     source: Ranges | Listed
     if isinstance(models, Real):
         source, total = Ranges.of(family, kernel, v0_times, ranges), count("models", models)
-    elif ranges or family != RFSV or kernel or v0_times is not None:
+    elif ranges or family != DEFAULT_FAMILY or kernel or v0_times is not None:
         raise ValueError("ranges are for a number of models to draw: leave them out with a list")
     else:
         source = Listed.of(models)

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from itertools import product
 from typing import Any, TypeAlias
 
@@ -11,18 +11,11 @@ from numpy.typing import ArrayLike
 
 from roughvol.models.base import BaseModel, checked
 from roughvol.models.curves import PiecewiseConstant
-from roughvol.models.families import FAMILIES, RFSV
-from roughvol.models.kernels import KERNELS, named_kernel
-from roughvol.models.numbers import mixture_fields, numbers_of, part_names
-from roughvol.models.rfsv import Model
-from roughvol.models.rough_heston import RoughHeston
+from roughvol.models.families import family_named, family_or_none
+from roughvol.models.families.base import MARKET, POWER_KERNEL, Family
 from roughvol.support.messages import AccuracyWarning, setting, warn
-from roughvol.support.validation import Array, choice, positive_vector, real
+from roughvol.support.validation import Array, positive_vector, real
 
-# Those of Horvath, Muguruza and Tomas, "Deep learning volatility", which most later work took over.
-USUAL_RANGES = {"v0": (0.01, 0.16), "eta": (0.3, 4.0), "rho": (-0.95, -0.1), "hurst": (0.025, 0.5)}
-_MARKET = {"spot": 1.0, "rate": 0.0, "dividend": 0.0}
-_HESTON_NEEDS, _HESTON_TAKES = ("v0", "nu", "rho", "hurst"), ("reversion", "theta")
 _POINTS_AT_A_TIME = 1024  # A power of two, as SciPy's Sobol points ask for.
 _MOST_CORNERS = 8  # Of so many parameters, each corner of the ranges is checked before the run.
 
@@ -31,7 +24,7 @@ _MOST_CORNERS = 8  # Of so many parameters, each corner of the ranges is checked
 class Ranges:
     """Each parameter's lowest and highest value, which are equal if it is fixed."""
 
-    family: str
+    family: Family
     kernel: str
     v0_times: tuple[float, ...]  # The ends of the pieces of v0. Empty if it is flat.
     bounds: dict[str, tuple[float, float]]
@@ -40,15 +33,9 @@ class Ranges:
     def of(
         cls, family: str, kernel: str | None, v0_times: ArrayLike | None, given: Mapping[str, Any]
     ) -> "Ranges":
-        family, kernel = choice("family", family, FAMILIES), kernel or "power"
-        if family == RFSV:
-            needed, optional = _rfsv_names(choice("kernel", kernel, KERNELS), given)
-            given = USUAL_RANGES | dict(given)
-        elif kernel != "power":
-            raise ValueError(f"rough Heston has its own kernel: leave out {setting('kernel')}")
-        else:
-            needed, optional = [*_HESTON_NEEDS], [*_HESTON_TAKES]
-        names = [*needed, *optional, *_MARKET]
+        record, kernel = family_named(family), kernel or POWER_KERNEL
+        required, given = record.names(kernel, given), {**record.usual_ranges, **given}
+        needed, names = [name for name in required if required[name]], [*required, *MARKET]
         if "seed" in given:
             raise ValueError("the seed is called rng")
         if unknown := [name for name in given if name not in names]:
@@ -62,13 +49,9 @@ class Ranges:
         bounds = {name: _bounds(name, given[name]) for name in names if name in given}
         if times:
             bounds = dict.fromkeys(_piece_names(len(times)), bounds.pop("v0")) | bounds
-        if times and family != RFSV:
-            warn(
-                "pieces of v0 that are drawn apart mostly fall faster than a rough Heston model's "
-                "forward variance can. The surfaces are those of its formula, but of no such model",
-                AccuracyWarning,
-            )
-        found = cls(family, kernel, times, bounds)
+        if times and record.doubt_of_random_curves:
+            warn(record.doubt_of_random_curves, AccuracyWarning)
+        found = cls(record, kernel, times, bounds)
         found._check_corners()
         return found
 
@@ -87,12 +70,7 @@ class Ranges:
         if self.v0_times:
             levels = [values.pop(name) for name in _piece_names(len(self.v0_times))]
             values["v0"] = PiecewiseConstant(self.v0_times, levels)
-        if self.family != RFSV:
-            return RoughHeston(**values)
-        of_kernel = {each.name: values[each.name] for each in fields(KERNELS[self.kernel])}
-        own = {name: values[name] for name in (*USUAL_RANGES, "alpha", *_MARKET) if name in values}
-        mixture = mixture_fields(values, _components(values))
-        return Model(**own, kernel=named_kernel(self.kernel, **of_kernel), **mixture)
+        return self.family.model(values, self.kernel)
 
     def parts(self, seed: int, count: int, size: int) -> Iterator[tuple[Array, "Models"]]:
         """The parameters of `size` models at a time, with what turns them into models."""
@@ -111,7 +89,7 @@ class Ranges:
     def settings(self, seed: int) -> dict[str, Any]:
         """The first point shows if another release of SciPy would go on with other points."""
         first = next(self.parts(seed, 1, 1))[0][0].round(12).tolist()
-        own = {"family": self.family, "kernel": self.kernel, "v0_times": self.v0_times}
+        own = {"family": self.family.name, "kernel": self.kernel, "v0_times": self.v0_times}
         return own | {"ranges": self.bounds, "first_parameters": first}
 
     def _check_corners(self) -> None:
@@ -142,7 +120,7 @@ class Listed:
                 f"models must be a number of surfaces or a list of models, got {given!r}"
             )
         names = list(dict.fromkeys(name for model in models for name in _numbers(model)))
-        for name, usual in (_MARKET | {"alpha": 1.0}).items():
+        for name, usual in (MARKET | {"alpha": 1.0}).items():
             if name in names and all(getattr(model, name, usual) == usual for model in models):
                 names.remove(name)
         # The ends of the pieces are parameters too, unless all models have the same.
@@ -176,22 +154,6 @@ class Listed:
 Models: TypeAlias = Ranges | list[BaseModel]  # What a part needs to make its models.
 
 
-def _rfsv_names(kernel: str, given: Mapping[str, Any]) -> tuple[list[str], list[str]]:
-    """The parameters that such a `Model` needs, and those that it may have."""
-    components = _components(given)
-    mixture = part_names(components) if components > 1 else {"eta2": [], "weight": [], "trend": []}
-    of_kernel = [each.name for each in fields(KERNELS[kernel])]
-    needed = [*USUAL_RANGES, *of_kernel, *mixture["eta2"], *mixture["weight"]]
-    return needed, ["alpha", *mixture["trend"]]
-
-
-def _components(names: Mapping[str, Any]) -> int:
-    count = 2 if "weight" in names or "eta2" in names else 1
-    while f"eta{count + 1}" in names:
-        count += 1
-    return count
-
-
 def _bounds(name: str, given: Any) -> tuple[float, float]:
     if np.shape(given) not in ((), (2,)):
         advice = f": with {setting('v0_times')}, each piece is drawn from that one range" * (
@@ -215,6 +177,6 @@ def _numbers(model: Any) -> dict[str, float]:
         found = dict(zip(_piece_names(len(model.v0.values)), model.v0.values, strict=True))
         found |= {f"v0_time_{i}": end for i, end in enumerate(model.v0.times[:-1], 1)}
     found |= {name: getattr(model, name) for name in (model.vol_of_vol, "rho", "hurst")}
-    if isinstance(model, Model | RoughHeston):
-        found |= numbers_of(model)
-    return found | {name: getattr(model, name) for name in _MARKET}
+    if family := family_or_none(model):
+        found |= family.numbers(model)
+    return found | {name: getattr(model, name) for name in MARKET}

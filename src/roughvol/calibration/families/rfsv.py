@@ -1,13 +1,22 @@
-"""The family of `Model`: rough Bergomi, and its wider forms."""
+"""The fit of a `Model`: rough Bergomi, and its wider forms."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from roughvol.calibration.families.rfsv_search import search
-from roughvol.calibration.search.family import Family, Found, Range, Task
+from roughvol.calibration.families import named_grid
+from roughvol.calibration.families.simulated import SimulatedCandidates
+from roughvol.calibration.search.candidates import Found, Options, Range, Task
+from roughvol.calibration.search.priors import unnoticed_residual
+from roughvol.calibration.targets.base import Target
+from roughvol.calibration.targets.crashes import CrashTarget
+from roughvol.calibration.targets.vix import CoarseLaw
+from roughvol.engine.rfsv.window import Window
+from roughvol.models.base import BaseModel
+from roughvol.models.families import family_of
+from roughvol.models.families.rfsv import RFSV, components_in
 from roughvol.models.kernels import (
     KERNELS,
     POWER,
@@ -15,12 +24,10 @@ from roughvol.models.kernels import (
     GammaKernel,
     KernelLike,
     TwoDecays,
-    named_kernel,
 )
-from roughvol.models.numbers import mixture_fields
 from roughvol.models.rfsv import Model
 from roughvol.support.messages import setting
-from roughvol.support.validation import Array, choice, real
+from roughvol.support.validation import Array, choice, count, real
 
 PLAIN = {
     "hurst": Range(0.01, 0.5, 0.15, 0.2),
@@ -64,17 +71,43 @@ OF_MIXTURE[4] = OF_MIXTURE[3] | {
     "weight3": Range(1e-3, 0.39, 0.2, 1.0, logarithmic=True),
     "trend3": Range(-3.0, 0.0, -2.0, 1.0),
 }
-# A mixture of two also starts at these multiples, with a rarer and wilder first component.
+# A mixture of two has a second start at these multiples of its first: a rarer, wilder component.
 # The SPX has an optimum of each kind, and a search from the tamer start can end at the worse one.
 _WILDER = {"eta": 2.5, "eta2": 1.5, "weight": 0.5}
 # With two decays Y is about this many times smaller than a rough one, and each eta so much larger.
 _SMALLER_Y = 4.0
 
 
+class Kind(NamedTuple):
+    """The arguments of `calibrate` that choose among this family's models."""
+
+    kernel: str | KernelLike = None
+    lognormals: int = 1
+
+    @classmethod
+    def of(cls, model: Any) -> "Kind | None":
+        """None for a model of another family."""
+        if family_of(model) is not RFSV:
+            return None
+        kernel = model.volterra_kernel
+        named = None if kernel == POWER else kernel.name if kernel.name in OF_KERNEL else kernel
+        return cls(named, components_in(model))
+
+
+WIDEST = Kind(TwoDecays.name, max(OF_MIXTURE))
+
+
+def ways_to_widen(model: BaseModel) -> list[str]:
+    """The settings that fit the widest kind of model there is, unless `model` is of that kind."""
+    own, wider = Kind.of(model), [setting(*each) for each in WIDEST._asdict().items()]
+    return [] if own == WIDEST else wider if own else [setting("family", RFSV.name), *wider]
+
+
 @dataclass(frozen=True)
-class RfsvFamily(Family):
+class RfsvCandidates(SimulatedCandidates):
     """Its arguments are those of `calibrate`."""
 
+    family = RFSV
     fit_alpha: bool
     kernel: str | KernelLike
     lognormals: int
@@ -103,10 +136,40 @@ class RfsvFamily(Family):
                 raise ValueError(f"{name} is in {argument}, but belongs to a fit with {needs[0]}")
         super().check_name(argument, name)
 
+    @classmethod
+    def chosen(
+        cls,
+        start: Mapping[str, Any],
+        fixed: Mapping[str, Any],
+        options: Options,
+        earlier: BaseModel | None,
+    ) -> Self:
+        usual, own = WIDEST if options.vix else Kind(), earlier and Kind.of(earlier)
+        # A model of one component cannot fit the VIX, and is likely a fit of the index alone.
+        if own and (own.lognormals > 1 or not options.vix):
+            usual = own
+        fewest, lognormals = 1 + options.mixed, options.lognormals
+        lognormals = max(usual.lognormals, fewest) if lognormals is None else lognormals
+        lognormals = count("lognormals", lognormals, fewest, WIDEST.lognormals)
+        kernel = usual.kernel if options.kernel is None else options.kernel
+        return cls(start, fixed, options.fit_alpha, kernel, lognormals)
+
+    def includes(self, model: BaseModel) -> bool:
+        return Kind.of(model) == Kind.of(self.model(self.first_values()))
+
+    def takes_over(self, name: str, value: float) -> bool:
+        # H is free beside two decays only if it has a start, which is not to happen by accident.
+        was_freed = name == "hurst" and name not in self.fixed and value != self.ranges[name].start
+        return was_freed or name in self.free
+
     @property
-    def is_plain(self) -> bool:
-        """Whether its models are rough Bergomi's, with any alpha."""
-        return self.lognormals == 1 and self.kernel in (None, POWER, POWER.name)
+    def is_mixture(self) -> bool:
+        return self.lognormals > 1
+
+    @property
+    def holds_swaps_tightly(self) -> bool:
+        """All but rough Bergomi's, with any alpha."""
+        return self.is_mixture or self.kernel not in (None, POWER, POWER.name)
 
     @property
     def ranges(self) -> dict[str, Range]:
@@ -151,11 +214,7 @@ class RfsvFamily(Family):
         return [{name: factor * self.ranges[name].start for name, factor in _WILDER.items()}]
 
     def model(self, values: Mapping[str, Any]) -> Model:
-        kernel = self.kernel
-        if isinstance(kernel, str):
-            kernel = named_kernel(kernel, **{n: values[n] for n in self._of_kernel if n != "hurst"})
-        plain = {name: values[name] for name in ("v0", *PLAIN)}
-        return Model(**plain, kernel=kernel, **mixture_fields(values, self.lognormals))
+        return RFSV.model(values, self.kernel)
 
     def variance_growth(self, model: Model, times: Array) -> Array:
         with np.errstate(over="ignore"):
@@ -172,5 +231,13 @@ class RfsvFamily(Family):
                 x[weight] = 1 - x[weight]
         return x, order
 
+    def vix_laws(self, model: Model, starts: Array, edges: Array) -> list[CoarseLaw]:
+        return [*Window.coarse(model, starts, edges)]
+
+    def own_targets(self, task: Task) -> list[Target]:
+        expiries = task.chain.expiries
+        crashes = CrashTarget(unnoticed_residual(expiries), min(expiries[-1].maturity, 1))
+        return [crashes] if self.tamest else []
+
     def search(self, task: Task) -> Found:
-        return search(self, task, self.is_plain, self.lognormals > 1)
+        return super().search(task) if task.method.continuous else named_grid.search(self, task)

@@ -4,30 +4,27 @@ The Riccati equation knows neither the maturity nor the curve, so one solution s
 psi is linear in the curve's pieces, which gives their slopes exactly.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from roughvol.calibration.search.family import Family, Found, Range, Task
+from roughvol.calibration.search.candidates import Candidates, Found, Range, Task
+from roughvol.calibration.search.objective import Objective
 from roughvol.calibration.search.parameters import Parameters, distinct_knots
 from roughvol.calibration.search.priors import priors_for
 from roughvol.calibration.search.smiles import ACCURATE_STRIKES, Bump, Smiles
-from roughvol.calibration.search.solver import Objective, carry_curve, solve
-from roughvol.calibration.search.uncertainty import conclude
+from roughvol.calibration.search.solver import carry_curve, solve
 from roughvol.calibration.targets.base import overlaps
 from roughvol.calibration.targets.falls import FallTarget, first_impossible_horizon, in_small_steps
 from roughvol.calibration.targets.swaps import loose_swaps
-from roughvol.engine.black import implied_stdevs
 from roughvol.engine.heston import fourier, riccati
 from roughvol.engine.heston.riccati import Complex
 from roughvol.engine.heston.transform import Rule, doublings_for
 from roughvol.models.curves import PiecewiseConstant
+from roughvol.models.families.rough_heston import ROUGH_HESTON
 from roughvol.models.rough_heston import RoughHeston
-from roughvol.support import black
-from roughvol.support.messages import setting
 from roughvol.support.validation import Array
 
 RANGES = {
@@ -36,42 +33,39 @@ RANGES = {
     "rho": Range(-0.995, 0.995, -0.6, 0.5),
     "reversion": Range(0.0, 30.0, 0.5, 2.0),
 }
-_ORDER = 6  # Of the mesh. Volatilities are then right to about 1e-6.
+_ORDER = 6  # The order of the Riccati equation's mesh. Volatilities are then right to about 1e-6.
 _MOST_KNOTS = 128  # A fixed curve with more is searched on as many equal steps.
 
 
 @dataclass(frozen=True)
-class RoughHestonFamily(Family):
+class RoughHestonCandidates(Candidates):
+    family = ROUGH_HESTON
+
     @property
     def ranges(self) -> dict[str, Range]:
         return RANGES
 
-    def model(self, values: Mapping[str, Any]) -> RoughHeston:
-        return RoughHeston(**values)
-
     def search(self, task: Task) -> Found:
-        if not task.method.continuous:
-            raise ValueError(
-                "rough Heston is fitted by its transform, in continuous time: "
-                f"leave out {setting('steps')} and {setting('scheme')}"
-            )
         expiries = task.chain.expiries
         smiles = TransformSmiles(
             expiries, threads=1, progress=task.progress, nodes=ACCURATE_STRIKES
         )
         parameters = Parameters(self, expiries, distinct_knots(smiles.maturities))
-        targets = loose_swaps(task, parameters)
+        targets = loose_swaps(task.swaps, task.hold_swaps and parameters.knots > 0)
         if for_paths := parameters.knots > 1 and task.smoothing > 0:
             targets.append(FallTarget(parameters.maturities, len(task.chain.rows)))
         priors_of = partial(priors_for, expiries=expiries, smoothing=task.smoothing)
+        start = parameters.start
         if self.follows_a_fit:
-            carry_curve(parameters, smiles, expiries, priors_of, targets)
-        objective = Objective(parameters, smiles, expiries, priors_of(parameters), targets)
+            start = carry_curve(parameters, start, smiles, expiries, priors_of, targets)[0]
+        objective = Objective(parameters, start, smiles, expiries, priors_of(parameters), targets)
+        found = solve(objective, smiles, polish=True)
+        model, horizon = found.model, first_impossible_horizon(found.model)
+        if for_paths and horizon:
+            model = model.changed(v0=in_small_steps(model.v0))
+            horizon = first_impossible_horizon(model)
         # Nothing is simulated, so no parameter has a Monte Carlo error.
-        found = conclude(objective, *solve(objective, smiles, polish=True))._replace(stderr={})
-        if for_paths and first_impossible_horizon(found.model):
-            return found._replace(model=found.model.changed(v0=in_small_steps(found.model.v0)))
-        return found
+        return found._replace(model=model, stderr={}, impossible_horizon=horizon)
 
 
 class _Exponents(NamedTuple):
@@ -100,10 +94,8 @@ class TransformSmiles(Smiles):
             value, terms = self._invert(i, parts.sum(axis=0))
             values.append(value)
             slopes.append(-(terms @ parts[:, : terms.shape[1]].T).real)
-        value, (strikes, maturities) = np.concatenate(values), self._terms
-        held = np.minimum(np.hypot(value, self._floor), np.minimum(strikes, 1) * (1 - 1e-9))
-        vols = implied_stdevs(held, strikes) / np.sqrt(maturities)
-        in_price = value / held / black.black_vega(1.0, strikes, maturities, vols)
+        prices = np.concatenate(values)
+        in_price = self._floor.slopes(prices, self._floor.vols(prices))
         assert isinstance(model.v0, PiecewiseConstant)
         in_piece = overlaps(edges, np.array(model.v0.times)) / np.diff(edges)[:, None]
         mixing = np.repeat(in_piece[:, None], len(weights), axis=1)

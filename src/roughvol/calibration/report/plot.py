@@ -5,50 +5,56 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from roughvol.models import curves
-from roughvol.models.families import NamedModel
-from roughvol.models.numbers import numbers_of
-from roughvol.models.rough_heston import RoughHeston
+from roughvol.models.base import BaseModel
+from roughvol.models.families import family_of, numbers_of
 from roughvol.plots.skew import plot_skew
 from roughvol.plots.style import MARKET, MODEL, MONEYNESS, VOL, new_figure, plain_numbers
 from roughvol.products.skew import skew
+from roughvol.schemes.method import Method
 from roughvol.support.display import term
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from roughvol.calibration.quotes.vix import VixFit
-    from roughvol.calibration.report.result import Calibration
+    from roughvol.calibration.report.quotes import QuoteReport
+    from roughvol.calibration.report.vix import VixFit
 
-MAX_PANELS, MAX_VIX_PANELS = 9, 6
+MAX_PANELS, MAX_VIX_PANELS = 9, 6  # The most smiles that are drawn, of the index and of the VIX.
 _SYMBOLS = {"hurst": "H", "eta": "η", "rho": "ρ", "alpha": "α", "nu": "ν", "theta": "θ"}
 _SYMBOLS |= {"eta2": "η₂", "eta3": "η₃", "eta4": "η₄"}
 # The market's skew is the slope of a parabola through the quotes within so many standard deviations
 # of the forward, or through the nearest few if those are too few.
 _NEAR_THE_MONEY, _FEWEST_QUOTES = 0.5, 4
-_SKEW_MATURITIES, _SKEW_PATHS = 12, 8192
+_SKEW_MATURITIES, _SKEW_PATHS = 12, 8192  # For the model's skew: enough for a smooth line.
 
 
-def draw_fit(result: "Calibration", for_file: bool = False) -> Any:
+def draw_fit(
+    model: BaseModel,
+    method: Method,
+    index: "QuoteReport",
+    swaps: "pd.DataFrame",
+    vix: "VixFit | None",
+    for_file: bool,
+) -> Any:
     """Smiles against the quotes, for expiries spread over each chain; then the term structures."""
-    vix = result.vix
-    blocks = [_spread_over(result.by_expiry["maturity"], MAX_PANELS if vix is None else 6)]
+    blocks = [_spread_over(index.by_expiry["maturity"], MAX_PANELS if vix is None else 6)]
     if vix is not None:
         blocks.append(_spread_over(vix.futures["maturity"], MAX_VIX_PANELS))
     heights = [-(-len(shown) // 3) for shown in blocks] + [1 if vix is None else 2]
     figure = new_figure(12, 2.8 * sum(heights) + 0.6, for_file)
     *of_smiles, bottom = figure.add_gridspec(len(heights), 1, height_ratios=heights)
-    _smile_panels(figure, of_smiles[0], result.quotes, blocks[0], "")
+    _smile_panels(figure, of_smiles[0], index.quotes, blocks[0], "")
     shape, count = ((1, 4), 4) if vix is None else ((2, 3), 5)
     cells = bottom.subgridspec(*shape)
     panels = [figure.add_subplot(cells[number]) for number in range(count)]
-    _curve(panels[0], result)
-    _skews(panels[1], result)
-    _errors(panels[2], result.by_expiry)
-    _swaps(panels[3], result.variance_swaps)
+    _curve(panels[0], model, index)
+    _skews(panels[1], model, method, index)
+    _errors(panels[2], index.by_expiry)
+    _swaps(panels[3], swaps)
     title = (
-        f"{parameters_text(result.model, 9)}\nRMSE {result.rmse_vol_points:.2f} points, "
-        f"{result.inside_spread:.0%} inside bid and ask ({len(blocks[0])} of "
-        f"{len(result.by_expiry)} expiries shown)"
+        f"{parameters_text(model, 9)}\nRMSE {index.rmse_vol_points:.2f} points, "
+        f"{index.inside_spread:.0%} inside bid and ask ({len(blocks[0])} of "
+        f"{len(index.by_expiry)} expiries shown)"
     )
     if vix is not None:
         _smile_panels(figure, of_smiles[1], vix.quotes, blocks[1], "VIX, ")
@@ -75,20 +81,20 @@ def _smile_panels(
             axes.legend(fontsize="small")
 
 
-def _curve(axes: Any, result: "Calibration") -> None:
-    ends = np.union1d(result.by_expiry["maturity"], getattr(result.model.v0, "times", ()))
-    levels = 100 * np.sqrt(curves.on_grid(result.model.v0, np.append(0, ends))[:-1])
+def _curve(axes: Any, model: BaseModel, index: "QuoteReport") -> None:
+    ends = np.union1d(index.by_expiry["maturity"], getattr(model.v0, "times", ()))
+    levels = 100 * np.sqrt(curves.on_grid(model.v0, np.append(0, ends))[:-1])
     axes.stairs(levels, np.append(ends[0] / 2, ends), baseline=None, color=MODEL)
     axes.set(xlabel="Time (years)", ylabel="Forward volatility √v0 (%)")
     _time_scale(axes)
 
 
-def _skews(axes: Any, result: "Calibration") -> None:
-    first, last = result.by_expiry["maturity"].iloc[[0, -1]]
+def _skews(axes: Any, model: BaseModel, method: Method, index: "QuoteReport") -> None:
+    first, last = index.by_expiry["maturity"].iloc[[0, -1]]
     maturities = np.unique(np.geomspace(first, last, _SKEW_MATURITIES))
-    own = skew(result.model, maturities, paths=_SKEW_PATHS, rng=0, **result.method.arguments)
+    own = skew(model, maturities, paths=_SKEW_PATHS, rng=0, **method.arguments)
     plot_skew(own, axes, color=MODEL, marker=".", power_law=False)
-    market = market_skews(result.used)
+    market = market_skews(index.used)
     sign = np.sign(own["skew"].iloc[0]) if axes.get_yscale() == "log" else 1
     if np.any(sign * market[:, 1] <= 0):  # A logarithmic axis would drop those in silence.
         axes.set(yscale="linear", ylabel="At-the-money skew" + ", negated" * bool(sign < 0))
@@ -169,12 +175,9 @@ def _moneyness(table: "pd.DataFrame") -> Any:
     return np.log(table["strike"] / table["forward"])
 
 
-def parameters_text(model: NamedModel, per_line: int = 6) -> str:
+def parameters_text(model: BaseModel, per_line: int = 6) -> str:
     """The model's numbers, on as many lines as they need."""
     terms = [f"{_SYMBOLS.get(name, name)} = {x:.3g}" for name, x in numbers_of(model).items()]
-    if isinstance(model, RoughHeston):
-        terms.insert(0, "rough Heston")
-    elif model.kernel is not None:
-        terms.append(model.volterra_kernel.name)
+    terms += filter(None, [family_of(model).title(model)])
     rows = [terms[i : i + per_line] for i in range(0, len(terms), per_line)]
     return ",\n".join(", ".join(row) for row in rows)

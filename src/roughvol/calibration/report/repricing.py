@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from roughvol.calibration.search.family import Task
+from roughvol.calibration.search.candidates import Task
 from roughvol.calibration.search.smiles import ACCURATE_STRIKES, thin
 from roughvol.models.base import BaseModel
 from roughvol.products.european import price

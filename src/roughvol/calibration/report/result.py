@@ -10,27 +10,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from roughvol.calibration.quotes.vix import VixFit, as_text
 from roughvol.calibration.report.plot import draw_fit
-from roughvol.calibration.report.verdicts import cause_of_poor_fit
-from roughvol.calibration.targets.falls import first_impossible_horizon
-from roughvol.calibration.targets.swaps import widest_gap
+from roughvol.calibration.report.quotes import QuoteReport, as_text
+from roughvol.calibration.report.verdicts import cause_of_poor_fit, widest_gap
+from roughvol.calibration.report.vix import VixFit
 from roughvol.files.saved_models import save_model
-from roughvol.models.families import RFSV, NamedModel, family_of
+from roughvol.models.base import BaseModel
+from roughvol.models.families import DEFAULT_FAMILY, numbers_of
 from roughvol.models.forwards import ForwardCurve
-from roughvol.models.numbers import numbers_of
-from roughvol.models.rough_heston import RoughHeston
 from roughvol.schemes.method import Method
 from roughvol.support.display import Display, Displayed
 from roughvol.support.messages import setting
-from roughvol.support.once import once
 
-POOR_FIT = 3.0  # Volatility points of RMSE.
-# A parameter is loose if its leeway is above both its number here and this share of its value.
-# Each is about the least difference that a reader of the parameters would act on.
+POOR_FIT = 3.0  # The RMSE, in volatility points, above which a fit is called poor.
+# A parameter is undetermined if its leeway is above both its entry here and a share of its value.
+# Each entry is about the least difference that a reader of the parameters would act on.
 _LOOSE = {"hurst": 0.05, "rho": 0.1, "alpha": 0.2, "weight": 0.1, "nu": 0.08}
-_LOOSE_OTHERS, _LOOSE_SHARE = 0.3, 0.15
-_STEEP_CARRY = 0.25  # A year. Few rates or dividends come near it, but a stale spot does.
+_LOOSE_OTHERS, _LOOSE_SHARE = 0.3, 0.15  # The entry of any other parameter, and that share.
+# The carry a year that is warned of. Few rates or dividends come near it, but a stale spot does.
+_STEEP_CARRY = 0.25
 
 
 def _no_swaps() -> pd.DataFrame:
@@ -38,7 +36,7 @@ def _no_swaps() -> pd.DataFrame:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Calibration(Displayed):
+class Calibration(QuoteReport, Displayed):
     """The result of `calibrate`. All errors are measured on paths that the fit has not seen.
 
     `quotes` holds every quote given. Those left out have a `reason`. The others have `model_vol`,
@@ -52,6 +50,7 @@ class Calibration(Displayed):
     `method` is how the fit priced.
     `variance_swaps` has the `chain`'s and the `model`'s, as volatilities, for each `maturity` with
     enough strikes. `vix` is the like report on the VIX quotes, if there were any.
+    `impossible_horizon` is a maturity within which paths cannot follow the curve, if there is one.
 
     Examples
     --------
@@ -65,7 +64,7 @@ class Calibration(Displayed):
     (True, 12)
     """
 
-    model: NamedModel
+    model: BaseModel
     forwards: ForwardCurve
     quotes: pd.DataFrame
     fitted: tuple[str, ...]
@@ -78,41 +77,18 @@ class Calibration(Displayed):
     leeway: dict[str, float] = field(default_factory=dict)
     variance_swaps: pd.DataFrame = field(default_factory=_no_swaps)
     vix: VixFit | None = None
+    impossible_horizon: float | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A fit that an earlier release pickled may lack swaps, a spot and its model's forwards."""
-        self.__dict__.update({"stderr": {}, "leeway": {}, "variance_swaps": _no_swaps()} | state)
+        lacking = {"stderr": {}, "leeway": {}, "variance_swaps": _no_swaps()}
+        self.__dict__.update(lacking, impossible_horizon=state.pop("_impossible_horizon", None))
+        self.__dict__.update(state)
         if self.forwards.spot is None:
             forwards = replace(self.forwards, spot=self.model.spot, spot_inferred=True)
             self.__dict__["forwards"] = forwards
         if self.model.forwards is None:
             self.__dict__["model"] = self.model.changed(forwards=self.forwards)
-
-    @property
-    def used(self) -> pd.DataFrame:
-        return self.quotes[self.quotes["reason"] == ""]
-
-    @property
-    def left_out(self) -> pd.DataFrame:
-        return self.quotes.loc[self.quotes["reason"] != "", ["maturity", "strike", "reason"]]
-
-    @property
-    def rmse_vol_points(self) -> float:
-        """The root mean square of model less mid over the quotes used, unweighted; 1 is 1%."""
-        return _rms(self.used["error_vol_points"])
-
-    @property
-    def inside_spread(self) -> float:
-        """The share of the quotes used that the model prices between bid and ask."""
-        return float(self.used["inside"].mean())
-
-    @property
-    def by_expiry(self) -> pd.DataFrame:
-        return self.used.groupby("maturity", as_index=False).agg(
-            quotes=("strike", "size"),
-            rmse_vol_points=("error_vol_points", _rms),
-            inside_spread=("inside", "mean"),
-        )
 
     @property
     def undetermined(self) -> tuple[str, ...]:
@@ -126,15 +102,11 @@ class Calibration(Displayed):
 
     @property
     def _simulated(self) -> bool:
-        return family_of(self.model) == RFSV
+        return bool((self.used["model_vol_stderr"] > 0).any())
 
     @property
     def _all_free(self) -> bool:
         return {"v0", "rho", self.model.vol_of_vol} <= set(self.fitted)
-
-    @once
-    def _impossible_horizon(self) -> float | None:
-        return first_impossible_horizon(self.model) if isinstance(self.model, RoughHeston) else None
 
     @property
     def exercise(self) -> str:
@@ -175,13 +147,13 @@ class Calibration(Displayed):
                 f"{100 * gap['model']:.1f} points, and the chain's {100 * gap['chain']:.1f}: "
                 "do not rely on its prices of variance, or of options beyond the quoted strikes"
             )
-        if (horizon := self._impossible_horizon) is not None:
+        if (horizon := self.impossible_horizon) is not None:
             found.append(
                 f"the curve falls faster than paths can follow, first within {horizon:.2g} years: "
-                f"for paths or the VIX, fit with {setting('family', RFSV)}"
+                f"for paths or the VIX, fit with {setting('family', DEFAULT_FAMILY)}"
             )
         found += self.vix.warnings if self.vix else []
-        if doubtful := int((self.used["status"] != "ok").sum()):
+        if doubtful := self._doubtful:
             found.append(f'the model\'s price of {doubtful:,} quotes has a status other than "ok"')
         return found
 
@@ -190,17 +162,17 @@ class Calibration(Displayed):
 
         Returns the axes of the first panel, whose `figure` has them all.
         """
-        return draw_fit(self).axes[0]
+        return self.figure().axes[0]
+
+    def figure(self, for_file: bool = False) -> Any:
+        """The figure of `plot`. One that is `for_file` needs no screen, and is never shown."""
+        return draw_fit(self.model, self.method, self, self.variance_swaps, self.vix, for_file)
 
     def _display(self) -> Display:
         def remark(name: str) -> str:
-            return (
-                "not determined"
-                if name in self.undetermined
-                else ""
-                if name in self.fitted
-                else "fixed"
-            )
+            if name in self.undetermined:
+                return "not determined"
+            return "" if name in self.fitted else "fixed"
 
         rows: list[Sequence[object]] = [
             ("parameter", "value", "Monte Carlo error", "the quotes allow", "")
@@ -254,10 +226,8 @@ class Calibration(Displayed):
         lines += [
             f"{error}: {self.rmse_vol_points:.3f} volatility points (RMSE)",
             f"Inside bid and ask: {inside}",
-            f"Quotes used: {len(self.used):,} of {len(self.quotes):,}",
+            *self._counts("Quotes"),
         ]
-        counts = self.left_out["reason"].value_counts()
-        lines += [f"  left out, {reason}: {number:,}" for reason, number in counts.items()]
         lines += ["", *self._expiry_lines()]
         return "\n".join(lines + (self.vix.summary() if self.vix else []))
 
@@ -304,7 +274,3 @@ class Calibration(Displayed):
             "vix": self.vix and self.vix.report(),
         }
         save_model(self.model, path, forwards=self.forwards, report=report, method=self.method)
-
-
-def _rms(values: pd.Series) -> float:
-    return float(np.sqrt(np.mean(values.to_numpy(float) ** 2)))

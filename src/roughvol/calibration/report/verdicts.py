@@ -1,18 +1,21 @@
-"""Judging a fit: whether the model or the quotes are to blame for a poor one, and what to try."""
+"""Judging a fit: why it is poor and what to try, and where it misses a variance swap."""
 
 import numpy as np
 import pandas as pd
 
-from roughvol.calibration.families.kinds import WIDEST, Kind
-from roughvol.models.families import RFSV, NamedModel
-from roughvol.models.rough_heston import RoughHeston
+from roughvol.calibration.families.rfsv import ways_to_widen
+from roughvol.calibration.targets.swaps import SHORTEST
+from roughvol.models.base import BaseModel
 from roughvol.support.messages import setting
 
 # Quotes that scatter about their own smile by this share of the RMSE make most of its square.
 _NOISY = np.sqrt(0.5)
+# A fit warns of a swap that it misses by more than this share of the chain's, which is a point at
+# an index's 23%, and also by more than this volatility.
+_WIDE_GAP, _LEAST_WIDE_GAP = 0.045, 0.01
 
 
-def cause_of_poor_fit(model: NamedModel, used: pd.DataFrame, all_free: bool) -> str:
+def cause_of_poor_fit(model: BaseModel, used: pd.DataFrame, all_free: bool) -> str:
     """A model's misfit changes slowly from strike to strike, and a bad quote's error does not."""
     smiles = used.sort_values("strike").groupby("maturity")["error_vol_points"]
     bends = pd.Series(np.concatenate([np.diff(errors, 2) for _, errors in smiles]))
@@ -23,9 +26,14 @@ def cause_of_poor_fit(model: NamedModel, used: pd.DataFrame, all_free: bool) -> 
     cause = "the quotes are smooth, but this model cannot take the shape of their smiles"
     if not all_free:
         return f"{cause}. Try it without {setting('fixed', flag='--fix')}"
-    if Kind.of(model) == WIDEST:
+    if not (wider := ways_to_widen(model)):
         return f"{cause}, and it is the widest that there is"
-    wider = [setting("kernel", WIDEST.kernel), setting("lognormals", WIDEST.lognormals)]
-    if isinstance(model, RoughHeston):
-        wider.insert(0, setting("family", RFSV))
     return f"{cause}. A wider one follows them more closely: {' and '.join(wider)}"
+
+
+def widest_gap(swaps: pd.DataFrame) -> pd.Series | None:
+    """The row of a fit's `variance_swaps` where the model and the chain part most, if they part."""
+    swaps = swaps[swaps["maturity"] >= SHORTEST]
+    allowed = np.maximum(_WIDE_GAP * swaps["chain"], _LEAST_WIDE_GAP)
+    excess = (swaps["model"] - swaps["chain"]).abs() / allowed
+    return swaps.loc[excess.idxmax()] if (excess > 1).any() else None

@@ -18,7 +18,7 @@ from roughvol.support.validation import Array
 # A spline is trusted this far past its last node, in asinh(standard deviations). Anchors cover
 # their neighbours' strikes at the market's levels, and the model's differ only a little.
 _MARGIN = 0.2
-_POOLED = 64  # Strikes of an anchor, which `thin` brings down to its nodes.
+_POOLED = 64  # The strikes of an anchor's pooled smile, which `thin` brings down to its nodes.
 
 
 class AnchoredSmiles(SmileNodes):

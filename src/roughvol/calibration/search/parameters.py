@@ -6,13 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from roughvol.calibration.quotes.chain import Expiry
-from roughvol.calibration.search.family import Family
+from roughvol.calibration.search.candidates import Candidates
 from roughvol.models import curves
 from roughvol.models.curves import PiecewiseConstant
 from roughvol.support.validation import Array, real
 
 VARIANCE_BOUNDS = (1e-5, 100.0)  # Volatilities from 0.3% to 1,000%.
-_AT_BOUND = 1e-3  # As a share of the range. The optimiser stays just inside its bounds.
+# A parameter within this share of its range from a bound is held by it. The optimiser never goes
+# all the way.
+_AT_BOUND = 1e-3
 _HALF_A_DAY = 0.5 / 365
 
 
@@ -29,35 +31,36 @@ def distinct_knots(maturities: ArrayLike) -> Array:
 class Parameters:
     """The family's free numbers, then log v0 up to each of `knots`, by default the expiries.
 
-    With `only_curve`, the numbers are held at their starts.
+    `start` is the first guess. With `only_curve`, the numbers are held at theirs.
     """
 
     def __init__(
         self,
-        family: Family,
+        candidates: Candidates,
         expiries: list[Expiry],
         knots: Array | None = None,
         only_curve: bool = False,
     ) -> None:
-        self.family, self.names = family, [] if only_curve else family.free
+        self.candidates, self.names = candidates, [] if only_curve else candidates.free
         own = [expiry.maturity for expiry in expiries]
         self.maturities = np.array(own) if knots is None else knots
-        self.knots = 0 if "v0" in family.fixed else len(self.maturities)
-        self._values = family.first_values()
-        first = family.model(self._values)
+        self.knots = 0 if "v0" in candidates.fixed else len(self.maturities)
+        self._values = candidates.first_values()
+        first = candidates.model(self._values)
 
-        ranges = [family.ranges[name] for name in self.names]
+        ranges = [candidates.ranges[name] for name in self.names]
         self._in_logs = np.array([each.logarithmic for each in ranges] + [True] * self.knots, bool)
         shape = [
             real(f"the start of {name}", self._values[name], each.low, each.high, "[]")
             for name, each in zip(self.names, ranges, strict=True)
         ]
-        if "v0" in family.start:
+        if "v0" in candidates.start:
             variance = self._pieces(first.v0)
         else:  # A spot variance is a steadier guess than differences of total variance.
             at_the_money = np.interp(self.maturities, own, [e.at_the_money for e in expiries])
-            variance = at_the_money**2 / family.variance_growth(first, self.maturities)
+            variance = at_the_money**2 / candidates.variance_growth(first, self.maturities)
         self.start = self._vector(shape, np.clip(variance, *VARIANCE_BOUNDS))
+        self.start.flags.writeable = False
 
         lowest, highest = (np.full(self.knots, bound) for bound in VARIANCE_BOUNDS)
         self.lower = self._vector([each.low for each in ranges], lowest)
@@ -79,11 +82,7 @@ class Parameters:
         return values
 
     def model(self, x: Array) -> Any:
-        return self.family.model(self.values(x))
-
-    def start_from(self, values: dict[str, Any]) -> None:
-        """Begin the search at these `values`."""
-        self.start = self.vector_of(values)
+        return self.candidates.model(self.values(x))
 
     def vector_of(self, values: dict[str, Any]) -> Array:
         """The point nearest to these `values`, whatever the knots of their curve."""

@@ -13,16 +13,17 @@ from roughvol.calibration.quotes.chain import Expiry
 from roughvol.calibration.search.parameters import Parameters
 from roughvol.support.validation import Array
 
-UNNOTICED = 0.001  # A change in the fitted volatilities, in weighted root mean square.
-_FIRST_MONTH = 31.5 / 365  # Within it, daily expiries show weekends and events.
-# Beyond it, a step by a factor of e between two pieces whose middles are a factor of e apart costs
-# as much as missing every quote of an average expiry by this many tolerances.
+# A change in the fitted volatilities, in weighted root mean square, that is too small to act on.
+UNNOTICED = 0.001
+_FIRST_MONTH = 31.5 / 365  # In years. Within it, daily expiries show weekends and events.
+# The weight of a step in log v0 after the first month. A step of 1, between pieces whose middles
+# are a factor of e apart, costs as much as missing an average expiry by this many tolerances.
 _STIFFNESS = 1.0
-# The pull of an earlier fit's number starts as if a move this far, in its scale, cost as much as an
-# unnoticed change. It levels off at that cost, so a number that the quotes have moved is let go.
+# The prior's standard deviation around an earlier fit's number, in that number's scale: such a move
+# costs as much as an unnoticed change. The cost levels off there, so the quotes can overrule it.
 _DRIFT = 0.5
-# So does a number that lies this far from its tamest value. At 1, the fit to a chain of one month
-# gives up two points on the VIX for its smaller etas.
+# The prior's standard deviation around a number's tamest value, in the same units. At 1, the fit to
+# a chain of one month gives up two points on the VIX for its smaller etas.
 _WILDNESS = 2.0
 
 
@@ -80,7 +81,7 @@ def priors_for(
     parameters: Parameters, expiries: Sequence[Expiry], smoothing: float, least: float = 1.0
 ) -> Priors:
     """Those of a fit in continuous time. No step weighs less than `smoothing` times `least`."""
-    family, knots = parameters.family, parameters.maturities
+    candidates, knots = parameters.candidates, parameters.maturities
     quotes = np.mean([len(expiry.strikes) for expiry in expiries])
     apart = np.diff(np.log(knots - np.diff(knots, prepend=0) / 2))
     stiff = _STIFFNESS * np.sqrt(smoothing * quotes / apart)
@@ -88,7 +89,7 @@ def priors_for(
     priors = Priors.of_steps(parameters, weights)
 
     unnoticed = unnoticed_residual(expiries)
-    priors = priors.pulling(parameters, family.tamest, unnoticed / _WILDNESS)
-    if family.follows_a_fit:
-        priors = priors.pulling(parameters, family.start, unnoticed / _DRIFT, limit=unnoticed)
+    priors = priors.pulling(parameters, candidates.tamest, unnoticed / _WILDNESS)
+    if candidates.follows_a_fit:
+        priors = priors.pulling(parameters, candidates.start, unnoticed / _DRIFT, limit=unnoticed)
     return priors

@@ -10,22 +10,18 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from roughvol.calibration.quotes.chain import Expiry
-from roughvol.engine.black import implied_stdevs
-from roughvol.engine.rfsv.dynamics import GaussianDynamics
+from roughvol.calibration.quotes.floor import PriceFloor
 from roughvol.estimators.auto.estimator import auto
 from roughvol.estimators.auto.pairs import RandomCache
 from roughvol.estimators.grids.choice import Grids
 from roughvol.estimators.grids.smile_limit import smile_limit
 from roughvol.models import curves
-from roughvol.models.rfsv import Model
+from roughvol.models.base import BaseModel
 from roughvol.products.european import problem_on_grids
-from roughvol.support import black, parallel
+from roughvol.support import parallel
 from roughvol.support.validation import Array
 
-# Far below the market's price, the model's is mostly noise and may be 0. It is held softly above
-# this share of the market's, so that the volatility stays a smooth function of the parameters.
-_FLOOR = 0.01
-_BUMP = 0.01  # Of log v0: small enough for a slope, and far above rounding.
+_BUMP = 0.01  # The rise of log v0 in a difference: small enough for a slope, far above rounding.
 ACCURATE_STRIKES = 24  # A spline through this many gives a smile to well within its noise.
 
 Bump = Callable[[Array], Array]  # From the share of an expiry's variance accrued, to log v0's rise.
@@ -99,7 +95,7 @@ class Smiles(SmileNodes):
         market = [
             np.interp(k, e.strikes, e.vols) for k, e in zip(self.strikes, expiries, strict=True)
         ]
-        self._floor = _FLOOR * black.black_price(1.0, *self._terms, np.concatenate(market), "otm")
+        self._floor = PriceFloor(*self._terms, np.concatenate(market))
 
     @abstractmethod
     def time_values(self, model: Any, i: int, bump: Bump | None) -> Array:
@@ -111,16 +107,13 @@ class Smiles(SmileNodes):
 
         longest_first = range(len(self.maturities))[::-1]
         sample = np.hstack(parallel.run(time_values, longest_first, self._threads)[::-1])
-        ceiling = np.minimum(self._terms[0], 1) * (1 - 1e-9)
-        values = np.minimum(np.hypot(sample[0], self._floor), ceiling)
         self._progress()
-        vols = implied_stdevs(values, self._terms[0]) / np.sqrt(self._terms[1])
-        deviations = sample[1:] * (sample[0] / values / black.black_vega(1.0, *self._terms, vols))
-        return np.vstack([vols, deviations])
+        vols = self._floor.vols(sample[0])
+        return np.vstack([vols, sample[1:] * self._floor.slopes(sample[0], vols)])
 
 
 class SimulatedSmiles(Smiles):
-    """The smiles of a `Model`, by `auto`. `seeds` has one for each expiry.
+    """Any model's smiles, by `auto`. `seeds` has one for each expiry.
 
     `grids_for` gives a model's grids up to a maturity. With a `cache`, a named grid keeps its Sobol
     points from one model to the next.
@@ -131,7 +124,7 @@ class SimulatedSmiles(Smiles):
         expiries: Sequence[Expiry],
         seeds: Sequence[int],
         *,
-        grids_for: Callable[[Model, float], Grids],
+        grids_for: Callable[[BaseModel, float], Grids],
         paths: int,
         cache: RandomCache | None = None,
         **options: Any,
@@ -139,7 +132,7 @@ class SimulatedSmiles(Smiles):
         super().__init__(expiries, **options)
         self._seeds, self._grids_for, self._paths, self._cache = seeds, grids_for, paths, cache
 
-    def time_values(self, model: Model, i: int, bump: Bump | None) -> Array:
+    def time_values(self, model: BaseModel, i: int, bump: Bump | None) -> Array:
         maturity, strikes, seed = float(self.maturities[i]), self.strikes[i], self._seeds[i]
         grids = self._grids_for(model, maturity)
         signs = np.where(strikes >= 1, 1.0, -1.0)
@@ -147,8 +140,11 @@ class SimulatedSmiles(Smiles):
         if bump is not None:
             variance = curves.on_grid(model.v0, grids.times)[:-1]
             accrued = (np.cumsum(variance) - variance / 2) / variance.sum()
-            assert isinstance(problem.dynamics, GaussianDynamics)
-            problem = replace(problem, dynamics=problem.dynamics.raised(bump(accrued) / 2))
+            dynamics = problem.dynamics.raised(bump(accrued) / 2)
+            if dynamics is None:
+                curve = curves.PiecewiseConstant(grids.times[1:], variance * np.exp(bump(accrued)))
+                dynamics = grids.with_fields(v0=curve).dynamics()
+            problem = replace(problem, dynamics=dynamics)
         if grids.continuous:
             return smile_limit(auto, grids, problem).sample
         return auto(problem, cache=self._cache).sample

@@ -8,17 +8,17 @@ the search stopped to the optimum depends on the seed too, so it is added.
 
 import numpy as np
 
-from roughvol.calibration.search.family import Found
+from roughvol.calibration.search.candidates import Found
+from roughvol.calibration.search.objective import Tangent
 from roughvol.calibration.search.priors import UNNOTICED
-from roughvol.calibration.search.solver import Objective
 from roughvol.support.validation import Array
 
 
-def conclude(objective: Objective, x: Array, converged: bool) -> Found:
-    """The model at `x`, where `objective` is linearised, with both kinds of uncertainty."""
-    parameters = objective.parameters
-    errors, room = standard_errors(objective, x), leeway(objective, x)
-    x, order = parameters.family.in_order(parameters.names, x)
+def conclude(tangent: Tangent, x: Array, converged: bool) -> Found:
+    """The model at `x`, near the point of the `tangent`, with both kinds of uncertainty."""
+    parameters = tangent.parameters
+    errors, room = standard_errors(tangent, x), leeway(tangent, x)
+    x, order = parameters.candidates.in_order(parameters.names, x)
     leeways = parameters.named_changes(x, room[order])
     return Found(
         model=parameters.model(x),
@@ -30,32 +30,32 @@ def conclude(objective: Objective, x: Array, converged: bool) -> Found:
     )
 
 
-def leeway(objective: Objective, x: Array) -> Array:
+def leeway(tangent: Tangent, x: Array) -> Array:
     """How far each entry of `x` can move, with the others refitted, for an unnoticed change."""
-    stiffness, hessian = _curvature(objective, x)
+    stiffness, hessian = _curvature(tangent, x)
     # A pull on a number holds it still, but does not make the quotes determine it.
-    pulls = objective.priors.at(x)[1][objective.priors.steps :]
+    pulls = tangent.priors.at(x)[1][tangent.priors.steps :]
     hessian = hessian - pulls.T @ pulls
-    span = objective.parameters.upper - objective.parameters.lower
+    span = tangent.parameters.upper - tangent.parameters.lower
     budget = UNNOTICED**2 * stiffness.sum()
     # The added term keeps an entry on which nothing depends within its range.
     return np.sqrt(budget * np.diag(np.linalg.inv(hessian + np.diag(budget / span**2))))
 
 
-def _curvature(objective: Objective, x: Array) -> tuple[Array, Array]:
+def _curvature(tangent: Tangent, x: Array) -> tuple[Array, Array]:
     """The loss's second derivative in each quote's volatility, and its Hessian in `x`."""
-    stiffness = objective.errors(x)[1] ** -3 / objective.tolerance**2
-    jacobian, others = objective.slopes.jacobian(), objective.others(x)[1]
+    stiffness = tangent.errors(x)[1] ** -3 / tangent.tolerance**2
+    jacobian, others = tangent.vol_slopes, tangent.others(x)[1]
     return stiffness, jacobian.T @ (stiffness[:, None] * jacobian) + others.T @ others
 
 
-def standard_errors(objective: Objective, x: Array) -> Array:
+def standard_errors(tangent: Tangent, x: Array) -> Array:
     """The Monte Carlo error of each entry of `x`. It is 0 where a bound holds the entry."""
-    parameters, slopes = objective.parameters, objective.slopes
-    others, of_others = objective.others(x)
-    errors, root = objective.errors(x)
-    pull, (stiffness, hessian) = errors / root / objective.tolerance, _curvature(objective, x)
-    gradient = pull @ slopes.jacobian() + others @ of_others
+    parameters, slopes = tangent.parameters, tangent.slopes
+    others, of_others = tangent.others(x)
+    errors, root = tangent.errors(x)
+    pull, (stiffness, hessian) = errors / root / tangent.tolerance, _curvature(tangent, x)
+    gradient = pull @ tangent.vol_slopes + others @ of_others
 
     starts = np.flatnonzero(np.diff(slopes.expiry, prepend=-1))
 
@@ -65,9 +65,9 @@ def standard_errors(objective: Objective, x: Array) -> Array:
         return np.einsum("bse,bep->sep", sums, slopes.mixing)
 
     from_slopes = by_expiry(slopes.bumps[:, 1:] * pull)
-    if objective.cheap.shares_paths:
+    if tangent.shares_paths:
         from_slopes = from_slopes.sum(axis=1)
-    from_prices = by_expiry(slopes.bumps[:, :1] * stiffness * objective.noise)
+    from_prices = by_expiry(slopes.bumps[:, :1] * stiffness * tangent.noise)
 
     outwards = np.where(gradient > 0, x - parameters.lower, parameters.upper - x)
     free = ~parameters.near_bound(outwards)

@@ -12,13 +12,14 @@ from scipy.special import logsumexp, ndtr
 from roughvol.models.rfsv import Model
 from roughvol.support.validation import Array
 
-_DAYS, _LOSS = 252, np.log(0.8)
-# The count is taken on this flat curve, so that it measures the model and not the day.
+_DAYS, _LOSS = 252, np.log(0.8)  # The trading days in a year, and the log return of a crash.
+# The flat variance on which crashes are counted, so that the count is the model's, not the day's.
 _CALM = 0.04
-_TIMES = (np.arange(12) + 0.5) / 12  # As shares of the horizon.
-_NORMAL = np.linspace(-7, 7, 281)
+_TIMES = (np.arange(12) + 0.5) / 12  # The days that stand for all, as shares of the horizon.
+_NORMAL = np.linspace(-7, 7, 281)  # The nodes of the quadrature over Y, in standard deviations.
 _CHANCES = np.exp(-(_NORMAL**2) / 2) / np.exp(-(_NORMAL**2) / 2).sum()
-UNNOTICED_CRASHES = 0.005  # So many cost as much as an unnoticed change in the smiles.
+# The expected number of crashes that costs as much as an unnoticed change in the smiles.
+UNNOTICED_CRASHES = 0.005
 
 
 @dataclass(frozen=True)

@@ -16,12 +16,16 @@ from roughvol.models.rough_heston import RoughHeston
 from roughvol.schemes.method import Method
 from roughvol.support.validation import Array
 
-# Each such share by which a piece is too low costs as much as missing an average piece's quotes.
+# The tolerance on a piece's shortfall, as a share of its level. Each such share costs as much as
+# missing an average piece's quotes by one of their tolerances.
 _TOLERANCE = 0.02
-_GRACE = 3.5  # In tolerances. The cost's rounded corner then leaves a flat curve without bias.
-_HORIZONS = 2.0 ** np.arange(-6, 3)  # From six days to four years.
-_SOON = 1.1  # Paths are furthest from the curve soon after its steepest fall.
-_CUTS = 8  # Of each piece.
+# The shortfall that is free, in tolerances, so that the cost's rounded corner does not bias a flat
+# curve.
+_GRACE = 3.5
+_HORIZONS = 2.0 ** np.arange(-6, 3)  # The maturities that are checked: six days to four years.
+# So is this multiple of the time of the steepest fall, soon after which paths are furthest off.
+_SOON = 1.1
+_CUTS = 8  # The steps into which `in_small_steps` cuts each piece.
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,7 @@
-"""The variance swaps that a chain implies, and the target that holds a model to them.
+"""The target that holds a model to the chain's variance swaps, all given as volatilities.
 
-A swap's fair variance is 2 / T times the integral of the out-of-the-money price over K² (Demeterfi,
-Derman, Kamal and Zou, 1999). A model can match every quote and still miss it, by keeping variance
-on paths too rare for any quote to see. All swaps here are volatilities, the roots of variances.
+A model can match every quote and still miss a swap, by keeping variance on paths too rare for any
+quote to see.
 """
 
 from dataclasses import dataclass
@@ -11,100 +10,22 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from roughvol.calibration.quotes.chain import Chain
-from roughvol.calibration.search.family import Task
-from roughvol.calibration.search.parameters import Parameters
 from roughvol.calibration.targets.base import Target, overlaps
 from roughvol.models.base import BaseModel
 from roughvol.models.curves import PiecewiseConstant
 from roughvol.models.reading import read
-from roughvol.support import black
 from roughvol.support.validation import Array
 
-# Quotes too far out or too wide to be fitted still carry a part of the integral.
-_COUNTED = ("", "far-wing", "wide-spread")
-_FEWEST_STRIKES = 8  # A smile needs about this many before lines between them will do.
-# Prices fall away from the money. A tick's rounding can double a far one, but one that is this many
-# times its inner neighbours' is a bad quote, which could add any amount to the swap.
-_MOST_RISE, _NEIGHBOURS = 4.0, 3
-# Total variance cannot fall. A swap with this many times the next expiry's has a bad quote left.
-_MOST_FALL = 1.25
-_NODES = 401
-_REACH = 6.0  # In standard deviations past the last strike, where no price is left.
-# An expiry has enough strikes if rising wings would add less than this share to flat ones.
-_MOST_UNSEEN = 0.03
-# Below this maturity a few bids of one tick, far out, are much of the swap. It is only reported.
+# In years. Below this maturity a few bids of one tick, far out, are much of the swap, so it is only
+# reported.
 SHORTEST = 0.05
-# As shares of the chain's swap: the gap that a fit allows at no cost, and the one that is warned
-# of. At an index's 23% they are 0.5 and 1 point. The first leaves room for the unseen wings. VIX
-# options price more variance than the index's own do, so beside them it is 0.8 points, or 0.7 on
-# a named grid.
-FREE_GAP, _WIDE_GAP = 0.02, 0.045
-FREE_GAP_WITH_VIX, FREE_GAP_WITH_VIX_ON_A_GRID = 0.035, 0.03
-_LEAST_WIDE_GAP = 0.01
-_TOLERANCE = 0.0025  # Each such share past the free gap costs as much as missing all its quotes.
-_LOOSE_GAP, _LOOSE_TOLERANCE = 0.15, 0.02  # The same two, for every other fit and expiry.
-
-
-def chain_swaps(chain: Chain) -> pd.DataFrame:
-    """A row for each expiry with strikes on both sides of the forward.
-
-    `chain` is its swap with flat wings, and `most` that with rising ones. `seen` says that it has
-    enough strikes for the first to count as its swap. `quotes` is the number that are fitted.
-    """
-    table = chain.table[chain.table["reason"].isin(_COUNTED)]
-    maturity, strike, forward, vol = (
-        table[["maturity", "strike", "forward", "mid_vol"]].to_numpy(float).T
-    )
-    rows = []
-    for expiry in chain.expiries:
-        own = maturity == expiry.maturity
-        logs, first = np.unique(np.log(strike[own] / forward[own]), return_index=True)
-        if not logs[0] < 0 < logs[-1]:
-            continue
-        stdevs = vol[own][first] * np.sqrt(expiry.maturity)
-        sound = _sound(logs, stdevs)
-        logs, stdevs = logs[sound], stdevs[sound]
-        flat, rising = (_total_variance(logs, stdevs, wings) for wings in (False, True))
-        seen = len(logs) >= _FEWEST_STRIKES and np.sqrt(rising / flat) < 1 + _MOST_UNSEEN
-        swaps = np.sqrt(np.array([flat, rising]) / expiry.maturity)
-        rows.append((expiry.maturity, *swaps, len(expiry.strikes), seen))
-    columns = ["maturity", "chain", "most", "quotes", "seen"]
-    swaps = pd.DataFrame(np.reshape(rows, (-1, 5)), columns=columns).astype({"seen": bool})
-    least, most = (swaps[name] ** 2 * swaps["maturity"] for name in ("chain", "most"))
-    # Only an expiry with enough strikes can show that the one before it is too high.
-    falls = (least > _MOST_FALL * most.shift(-1)) & swaps["seen"].shift(-1, fill_value=False)
-    return swaps[~falls].reset_index(drop=True)
-
-
-def _sound(logs: Array, stdevs: Array) -> np.ndarray:
-    """The positions of the quotes, without those that are far dearer than ones nearer the money."""
-    prices = black.black_price(1.0, np.exp(logs), 1.0, stdevs, "otm").tolist()
-    kept: list[int] = []
-    for side in np.flatnonzero(logs < 0)[::-1], np.flatnonzero(logs >= 0):
-        inner: list[float] = []
-        for i in side.tolist():
-            if not inner or prices[i] <= _MOST_RISE * max(inner[-_NEIGHBOURS:]):
-                inner.append(prices[i])
-                kept.append(i)
-    return np.sort(kept)
-
-
-def _total_variance(logs: Array, stdevs: Array, rising: bool) -> float:
-    """Past the strikes the total variance is flat, or `rising` along its chord from the money."""
-    at_the_money, (left, right) = np.interp(0, logs, stdevs), stdevs[[0, -1]]
-    # The nodes crowd near the money, and one lies on the kink there.
-    sides = np.arcsinh(
-        np.array([logs[0] - _REACH * left, logs[-1] + _REACH * right]) / at_the_money
-    )
-    steps = np.linspace(0, 1, _NODES // 2 + 1)
-    x = at_the_money * np.sinh(np.append(sides[0] * steps[:0:-1], sides[1] * steps))
-    variances = np.interp(x, logs, stdevs) ** 2
-    if rising:
-        for end, stdev in ((logs[0], left), (logs[-1], right)):
-            variances += max(stdev**2 - at_the_money**2, 0) * np.maximum(x / end - 1, 0)
-    prices = black.black_price(1.0, np.exp(x), 1.0, np.sqrt(variances), "otm")
-    return 2 * float(np.trapezoid(prices * np.exp(-x), x))
+# The half-width of the band in which a swap's relative error is free. It leaves room for the wings
+# that no quote shows, and is 0.5 points at an index's 23%.
+FREE_GAP = 0.02
+# The tolerance on a swap's relative error outside that band. Each such share costs as much as
+# missing all of its expiry's quotes by one of their tolerances.
+_TOLERANCE = 0.0025
+_LOOSE_GAP, _LOOSE_TOLERANCE = 0.15, 0.02  # The same two, where a swap only stops a runaway curve.
 
 
 def model_swaps(model: BaseModel, maturities: Array) -> Array:
@@ -114,14 +35,6 @@ def model_swaps(model: BaseModel, maturities: Array) -> Array:
     model = model.changed(v0=read(model.v0, 0.0, float(edges[-1])).curve)
     with np.errstate(over="ignore"):
         return np.sqrt(np.cumsum(model.step_variances(edges) * np.diff(edges)) / maturities)
-
-
-def widest_gap(swaps: pd.DataFrame) -> pd.Series | None:
-    """The row of a fit's `variance_swaps` where the model and the chain part most, if they part."""
-    swaps = swaps[swaps["maturity"] >= SHORTEST]
-    allowed = np.maximum(_WIDE_GAP * swaps["chain"], _LEAST_WIDE_GAP)
-    excess = (swaps["model"] - swaps["chain"]).abs() / allowed
-    return swaps.loc[excess.idxmax()] if (excess > 1).any() else None
 
 
 @dataclass(frozen=True)
@@ -176,7 +89,7 @@ class SwapTarget:
         return weights * np.logaddexp(0, beyond), weights * slopes
 
 
-def loose_swaps(task: Task, parameters: Parameters) -> list[Target]:
+def loose_swaps(swaps: pd.DataFrame, holds_curve: bool) -> list[Target]:
     """That target, if the fit has a curve to hold and the chain a swap to hold it to."""
-    target = SwapTarget.loose(task.swaps)
-    return [target] if task.hold_swaps and parameters.knots and len(target.maturities) else []
+    target = SwapTarget.loose(swaps)
+    return [target] if holds_curve and len(target.maturities) else []

@@ -1,57 +1,71 @@
 """The VIX's futures and smiles as a target of the fit, by a quadrature that needs no paths.
 
-It follows `products/forward_variance.py`, on fewer nodes and fixed points. The report then prices
-the fitted model with `vix` itself.
+It takes the law of the VIX on fewer nodes than `vix` does, and at fixed points. The report then
+prices the fitted model with `vix` itself.
 """
 
-from functools import cache, lru_cache
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any, Protocol
 
 import numpy as np
 from scipy.special import ndtri
 
 from roughvol.calibration.quotes.chain import Chain
+from roughvol.calibration.quotes.floor import PriceFloor
 from roughvol.calibration.quotes.vix import weeks_between
 from roughvol.calibration.targets.base import overlaps, softened
-from roughvol.engine.rfsv.vix import squares
+from roughvol.engine.contract import VixLaw
 from roughvol.models import curves
-from roughvol.models.kernels import Kernel
-from roughvol.models.rfsv import Model
-from roughvol.products.vix import WINDOW
-from roughvol.support import black
-from roughvol.support.quadrature import crowded_rule, gauss_rule
+from roughvol.models.base import BaseModel
+from roughvol.products.vix import POINTS, WINDOW
 from roughvol.support.validation import Array
 
-# The window's cells narrow towards its start, where the curve moves most. Each has two nodes.
+# The edges of the window's cells. They narrow towards its start, where the curve moves most.
 _EDGES = WINDOW * np.linspace(0, 1, 9) ** 2
-_LAGS = (_EDGES[:-1, None] + np.diff(_EDGES)[:, None] * gauss_rule(2)[0]).ravel()
-_MASSES = np.repeat(np.diff(_EDGES) / WINDOW / 2, 2)
-# Two normals carry the curve of two exponentials, and four all but 0.1% of a rough kernel's.
-_NORMALS, _POINTS, _FIRST_NORMAL = 4, 1024, (-6.0, 7.0)
-_FLOOR = 0.01  # As in `smiles.py`.
-_BUMP = 0.01  # Of a cell's log v0.
-# In VIX points. The futures together weigh as much as the index's quotes, and so do the options.
+_NODES, _FIRST_NORMAL = 1024, (-6.0, 7.0)  # The quadrature's points, and its first normal's range.
+_BUMP = 0.01  # The relative rise of v0 in one cell, for a slope.
+# The tolerance on a quoted future, in VIX points. The futures together weigh as much as the index's
+# quotes, and so do the options.
 _FUTURE_TOLERANCE = 0.25
-_LINE_TOLERANCE = 0.5  # The market's own futures lie this near the line through their neighbours.
+# The tolerance on a future between the expiries. The market's own lie this near the line through
+# their neighbours.
+_LINE_TOLERANCE = 0.5
 _NEAR_A_KNOT = 5 / 365  # A window that ends this close to an expiry needs no knot of its own.
+
+
+class CoarseLaw(VixLaw, Protocol):
+    """A law on at most four normals, whose window is cut into cells."""
+
+    def scaled(self, by_cell: Array) -> VixLaw:
+        """With v0 in each cell multiplied by its factor."""
 
 
 class VixTarget:
     """Its values are the futures, then the volatilities at the market's shares of each future.
 
-    With `between`, the future of each week between the expiries follows. It is drawn to the line
-    through the market's futures.
+    `laws_of` takes a model, the starts of the windows and the edges of their cells. No option's
+    tolerance is below `min_tolerance`. With `between`, the future of each week between the
+    expiries follows. It is drawn to the line through the market's futures.
     """
 
-    def __init__(self, vix: Chain, index_quotes: int, between: bool = False) -> None:
+    def __init__(
+        self,
+        vix: Chain,
+        index_quotes: int,
+        laws_of: Callable[[Any, Array, Array], Sequence[CoarseLaw]],
+        min_tolerance: float,
+        between: bool,
+    ) -> None:
+        self._laws_of = laws_of
         self._expiries, futures = vix.expiries, np.array(vix.forwards.forwards)
         self._maturities = np.array(vix.forwards.maturities)
         self._sizes = [len(expiry.strikes) for expiry in vix.expiries]
-        strikes, vols, tolerances = (
-            np.concatenate([getattr(expiry, name) for expiry in vix.expiries])
-            for name in ("strikes", "vols", "tolerances")
-        )
-        self._terms = strikes, np.repeat(self._maturities, self._sizes)
-        self._floor = _FLOOR * black.black_price(1.0, *self._terms, vols, "otm")
+        strikes = np.concatenate([expiry.strikes for expiry in vix.expiries])
+        quoted = vix.table.iloc[vix.rows][["bid_vol", "mid_vol", "ask_vol"]]
+        bid, vols, ask = quoted.to_numpy(float).T
+        tolerances = np.hypot((ask - bid) / 2, min_tolerance)
+        self._floor = PriceFloor(strikes, np.repeat(self._maturities, self._sizes), vols)
         weeks = np.array(weeks_between(vix.forwards.maturities) if between else [])
         hats = np.eye(len(futures))
         self._line = np.array([np.interp(weeks, self._maturities, hat) for hat in hats]).T
@@ -72,16 +86,16 @@ class VixTarget:
         ends = self._maturities + WINDOW
         return ends[np.abs(ends[:, None] - maturities).min(axis=1) > _NEAR_A_KNOT]
 
-    def values(self, model: Model) -> Array:
-        quoted = self._priced(model, self._weights_in_windows(model))
+    def values(self, model: BaseModel) -> Array:
+        quoted = self._priced(self._laws_of(model, self._maturities, _EDGES))
         return np.append(quoted, self._between(model, quoted[: len(self._sizes)]))
 
-    def curve_slopes(self, model: Model, values: Array) -> Array:
+    def curve_slopes(self, model: BaseModel, values: Array) -> Array:
         """From a bump of each cell, in all windows at once, and each piece's share of that cell."""
-        weights, in_cells = self._weights_in_windows(model), []
+        laws, in_cells = self._laws_of(model, self._maturities, _EDGES), []
         values, weekly = np.split(values, [len(values) - len(self._line)])
-        for bump in np.repeat(np.eye(len(_EDGES) - 1), 2, axis=1):
-            in_cells.append((self._priced(model, weights * (1 + _BUMP * bump)) - values) / _BUMP)
+        for factors in 1 + _BUMP * np.eye(len(_EDGES) - 1):
+            in_cells.append((self._priced([law.scaled(factors) for law in laws]) - values) / _BUMP)
         assert isinstance(model.v0, curves.PiecewiseConstant)
         knots, levels = np.array(model.v0.times), np.array(model.v0.values)
         masses = np.array([levels * overlaps(start + _EDGES, knots) for start in self._maturities])
@@ -102,7 +116,7 @@ class VixTarget:
         residuals, slopes = softened((values - self._market) / self._tolerances)
         return self._weights * residuals, self._weights * slopes / self._tolerances
 
-    def _between(self, model: Model, futures: Array) -> Array:
+    def _between(self, model: BaseModel, futures: Array) -> Array:
         """Each week's future, with no quadrature of its own.
 
         A future is a little below the root of the mean variance in its window. That ratio changes
@@ -116,27 +130,13 @@ class VixTarget:
         quoted, weekly = np.split(np.sqrt(after - before), [len(futures)])
         return weekly * np.exp(self._line @ np.log(futures / quoted))
 
-    def _weights_in_windows(self, model: Model) -> Array:
-        """Each part's mean at each node, times the node's mass: (expiries, parts, nodes)."""
-        times = self._maturities[:, None] + _LAGS
-        curve = [curves.on_grid(model.v0, start + _EDGES)[:-1] for start in self._maturities]
-        means = model.mixture.means(times).swapaxes(0, 1)
-        return means * (np.repeat(curve, 2, axis=1) * _MASSES)[:, None]
-
-    def _priced(self, model: Model, weights: Array) -> Array:
-        etas, (normals, chances) = model.mixture.etas, _points()
-        futures, prices = [], []
-        for expiry, own in zip(self._expiries, weights, strict=True):
-            loadings = _loadings(model.volterra_kernel, model.hurst, expiry.maturity)
-            index = 100 * np.sqrt(squares(loadings, etas, own, normals)).ravel()
+    def _priced(self, laws: Sequence[VixLaw]) -> Array:
+        (normals, chances), futures, prices = _points(), [], []
+        for expiry, law in zip(self._expiries, laws, strict=True):
+            index = POINTS * np.sqrt(law.squares(normals[: law.normals])).ravel()
             futures.append(index @ chances)
             prices.append(_out_of_the_money(index / futures[-1], chances, expiry.strikes))
-        held = np.minimum(np.hypot(np.concatenate(prices), self._floor), self._ceiling)
-        return np.append(futures, black.implied_vol(held, 1.0, *self._terms, "otm").vol)
-
-    @property
-    def _ceiling(self) -> Array:
-        return np.minimum(self._terms[0], 1) * (1 - 1e-9)
+        return np.append(futures, self._floor.vols(np.concatenate(prices)))
 
 
 def _out_of_the_money(index: Array, chances: Array, strikes: Array) -> Array:
@@ -149,17 +149,6 @@ def _out_of_the_money(index: Array, chances: Array, strikes: Array) -> Array:
     return strikes * below - below_sum - np.maximum(strikes - 1, 0)
 
 
-@lru_cache(256)
-def _loadings(kernel: Kernel, hurst: float, maturity: float) -> Array:
-    """Of Y's mean at each node, given W up to `maturity`, on its few principal normals."""
-    nodes, weights = crowded_rule(32)
-    past, scale = maturity * nodes, np.sqrt(_MASSES)[:, None]
-    on_w = kernel.value(hurst, _LAGS[:, None] + past, maturity - past) * np.sqrt(maturity * weights)
-    left, sizes, _ = np.linalg.svd(scale * on_w, full_matrices=False)
-    loadings = (left * sizes / scale)[:, :_NORMALS]
-    return loadings * np.where(loadings[0] < 0, -1, 1)  # LAPACK's own signs would jump.
-
-
 @cache
 def _points() -> tuple[Array, Array]:
     """Normals, and the chances of each and then of its mirror image, as `squares` returns them.
@@ -167,8 +156,8 @@ def _points() -> tuple[Array, Array]:
     The first is on an even grid, which reaches far into both tails. The others are Kronecker's
     sequences, the multiples of irrational numbers.
     """
-    first = np.linspace(*_FIRST_NORMAL, _POINTS)
+    first = np.linspace(*_FIRST_NORMAL, _NODES)
     irrational = np.array([(np.sqrt(5) - 1) / 2, np.sqrt(2), np.sqrt(3)])
-    others = ndtri(np.outer(irrational, np.arange(1, _POINTS + 1)) % 1)
+    others = ndtri(np.outer(irrational, np.arange(1, _NODES + 1)) % 1)
     chances = np.tile(np.exp(-(first**2) / 2), 2)
     return np.vstack([first, others]), chances / chances.sum()

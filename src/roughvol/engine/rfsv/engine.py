@@ -13,6 +13,7 @@ from roughvol.engine.rfsv.matched import matched_dynamics, tuning
 from roughvol.engine.rfsv.model_paths import Euler, EulerPaths
 from roughvol.engine.rfsv.sampler import Sampler, get_sampler
 from roughvol.engine.rfsv.variance import Volatility
+from roughvol.engine.rfsv.window import Window
 from roughvol.models import curves
 from roughvol.models.grid import time_grid
 from roughvol.models.kernels import FractionalOU, TwoDecays
@@ -100,6 +101,9 @@ class RfsvEngine(Engine):
             )
         named = None if scheme is None else get_scheme(scheme)  # This refuses "matched".
         return recorder.on_named_grid(self.model, grid, self.dynamics(grid, named), seen)
+
+    def vix_law(self, maturity: float, window: float) -> Window:
+        return Window.of(self.model, maturity, window)
 
     def rho_factor(self, grid: Array, scheme: str | Scheme | None) -> float:
         if scheme not in (MATCHED, _CONTINUOUS):
