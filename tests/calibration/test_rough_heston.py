@@ -60,7 +60,7 @@ def test_the_slopes_in_the_curve_are_those_of_the_prices():
     [
         ({"mixed": True}, "mixed belongs to the family 'rfsv'"),
         ({"kernel": "gamma"}, "kernel belongs to the family 'rfsv'"),
-        ({"steps": 64}, "fitted by its transform"),
+        ({"steps": 64}, "fitted in continuous time"),
         ({"fixed": {"eta": 1.0}}, "'nu'"),
         ({"family": "heston"}, "'rough-heston'"),
     ],

@@ -2,40 +2,51 @@
 
 Its volatility is Gaussian, as in Stein and Stein's model, and has no mean reversion:
 
-    sigma_t = sqrt(v0) + nu W_t        v_t = sigma_t²
+    sigma_t = sqrt(v0(t)) + nu W_t      v_t = sigma_t²
 
 The reference is the characteristic function of log S, from three ordinary differential equations.
 It shares no code with the package.
 """
 
-from dataclasses import dataclass, replace
+import io
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal, assert_array_less
-from scipy.integrate import solve_ivp
+from scipy.integrate import quad, solve_ivp
+from scipy.stats import norm
 
 import roughvol as rv
+from roughvol.calibration.families import CANDIDATES
+from roughvol.calibration.families.simulated import SimulatedCandidates
+from roughvol.calibration.search.candidates import Range
 from roughvol.engine.contract import Convergence, Dynamics, Engine
 from roughvol.engine.engines import ENGINES
 from roughvol.engine.fixings import DRIVER, GROWTH, INTEGRATED_VARIANCE, SHOCKS
 from roughvol.engine.random.streams import normals, padded
 from roughvol.estimators import ESTIMATORS
 from roughvol.estimators.auto.pairs import PlainPairs
-from roughvol.models.base import BaseModel
+from roughvol.models import curves
+from roughvol.models.base import BaseModel, LastMarket
+from roughvol.models.families import FAMILIES
+from roughvol.models.families.base import Family
 from roughvol.models.grid import time_grid
 
 
 @dataclass(frozen=True)
 class Stein(BaseModel):
-    v0: float
+    v0: curves.Curve
     nu: float
     rho: float
     hurst: float = 0.5  # Every model has this field. This one ignores it.
     spot: float = 1.0
     rate: float = 0.0
     dividend: float = 0.0
+    forwards: rv.ForwardCurve | None = field(default=None, compare=False, repr=False)
+    _last_market: LastMarket = field(default=None, compare=False, repr=False, kw_only=True)
     vol_of_vol = "nu"
 
     def __post_init__(self):
@@ -46,10 +57,10 @@ class Stein(BaseModel):
         return self.nu != 0
 
     def mean_variance(self, t):
-        return self.v0 + self.nu**2 * t
+        return curves.evaluate(self.v0, t) + self.nu**2 * t
 
     def step_variances(self, grid):
-        return self.mean_variance((grid[:-1] + grid[1:]) / 2)
+        return curves.on_grid(self.v0, grid)[:-1] + self.nu**2 * (grid[:-1] + grid[1:]) / 2
 
 
 @dataclass(frozen=True)
@@ -93,8 +104,8 @@ class SteinDynamics(Dynamics):
 
     def _stdevs(self, z):
         """sigma sqrt(Δ) at each time of the grid. The sign of sigma is kept."""
-        root = np.sqrt(self.grid[1])
-        return root * (np.sqrt(self.model.v0) + self.model.nu * root * from_zero(z))
+        root, curve = np.sqrt(self.grid[1]), curves.on_grid(self.model.v0, self.grid)[:, None]
+        return root * (np.sqrt(curve) + self.model.nu * root * from_zero(z))
 
     def _running(self, z, other):
         """The rows of `fixings.py` at each time of the grid."""
@@ -126,10 +137,42 @@ class SteinEngine(Engine):
     def convergence(self, maturity, steps):
         return Convergence(safety=1.0, excess=0.0, checked=True)
 
+    def vix_law(self, maturity, window):
+        return SteinVix(self.model, maturity, window)
+
+
+@dataclass(frozen=True)
+class SteinVix:
+    """The mean of E[v] over the window depends on W at the maturity alone."""
+
+    model: Stein
+    maturity: float
+    window: float
+    normals = 1
+
+    def squares(self, normals):
+        times = self.maturity + self.window * (np.arange(64) + 0.5) / 64
+        roots, nu = np.sqrt(curves.evaluate(self.model.v0, times)), self.model.nu
+        sigmas = roots[:, None] + nu * np.sqrt(self.maturity) * normals[0]
+        return np.tile(np.mean(sigmas**2, axis=0) + nu**2 * self.window / 2, (2, 1))
+
+    def peak(self, side):
+        return 0.0
+
+
+STEIN = Family("stein", Stein)
+
+
+class SteinCandidates(SimulatedCandidates):
+    family = STEIN
+    ranges = {"nu": Range(0.01, 2.0, 0.5, 0.5), "rho": Range(-0.99, 0.99, -0.3, 0.5)}
+
 
 @pytest.fixture(autouse=True)
 def listed(monkeypatch):
     monkeypatch.setitem(ENGINES, Stein, SteinEngine)
+    monkeypatch.setitem(FAMILIES, STEIN.name, STEIN)
+    monkeypatch.setitem(CANDIDATES, STEIN.name, SteinCandidates)
 
 
 MODEL = Stein(0.09, 0.2, -0.6, spot=100, rate=0.03, dividend=0.01)
@@ -158,9 +201,9 @@ def exact_calls(model, maturity=MATURITY):
     return np.exp(-model.rate * maturity) * (forward - integral)
 
 
-def exact_slope(field, step=1e-3):
-    value = getattr(MODEL, field)
-    up, down = (exact_calls(replace(MODEL, **{field: value + move})) for move in (step, -step))
+def exact_slope(name, step=1e-3):
+    value = getattr(MODEL, name)
+    up, down = (exact_calls(replace(MODEL, **{name: value + move})) for move in (step, -step))
     return (up - down) / (2 * step)
 
 
@@ -243,6 +286,78 @@ def test_simulated_paths_have_the_models_prices_and_variance(options):
     pairs = np.column_stack([calls, paths.variance[:, -1]]).reshape(-1, 2, 4).mean(axis=1)
     exact = np.append(exact_calls(MODEL), MODEL.mean_variance(MATURITY))
     assert_agrees(pairs.mean(axis=0), pairs.std(axis=0) / np.sqrt(len(pairs)), exact, 0.05 * exact)
+
+
+def exact_vols(model, maturity):
+    forward, discount = model.forward(maturity), model.discount(maturity)
+    return rv.implied_vol(exact_calls(model, maturity) / discount, forward, STRIKES, maturity).vol
+
+
+def test_it_is_saved_and_loaded_and_the_command_prices_it(run):
+    model = replace(MODEL, v0=rv.PiecewiseConstant([0.5, 1], [0.09, 0.04]))
+    rv.save_model(model, "stein.json")
+    assert rv.load_model("stein.json") == model
+    pd.DataFrame({"strike": STRIKES, "maturity": MATURITY}).to_csv("calls.csv", index=False)
+    out = run("price", "calls.csv", "--model", "stein.json", "--v0", "0.09", "--seed", "1").out
+    found = pd.read_csv(io.StringIO(out))
+    assert_agrees(found["price"], found["stderr"], exact_calls(MODEL), 0.1)
+    refused = run("price", "calls.csv", "--model", "stein.json", "--eta", "1", status=2)
+    assert "--eta belongs to --family rfsv, but the model is stein" in refused.err
+
+
+def test_its_training_set_has_the_exact_volatilities(tmp_path):
+    ranges = {"v0": (0.06, 0.12), "nu": (0.1, 0.3), "rho": -0.6, "spot": 100}
+    rv.training_set(3, STRIKES, [MATURITY], family="stein", rng=1, out=tmp_path, **ranges)
+    data = rv.load_training_set(tmp_path)
+    models = [Stein(v0, nu, -0.6, spot=100) for v0, nu in data.parameters[["v0", "nu"]].to_numpy()]
+    exact = [[exact_vols(model, MATURITY)] for model in models]
+    assert_array_less(np.abs(data.implied_vol - exact), 2 * data.error)
+    assert_array_less(data.error, 0.005)
+
+
+def test_its_vix_is_the_integral_over_one_normal():
+    def call(strike):
+        def payoff(z):
+            sigma = np.sqrt(MODEL.v0) + MODEL.nu * np.sqrt(MATURITY) * z
+            return max(100 * np.sqrt(sigma**2 + MODEL.nu**2 * 15 / 365) - strike, 0) * norm.pdf(z)
+
+        return quad(payoff, -9, 9, limit=200)[0]
+
+    found = rv.vix(MODEL, MATURITY, [25, 40], paths=256, rng=1)
+    assert found.future == pytest.approx(call(0), rel=1e-5)
+    assert_allclose(found.price / MODEL.discount(MATURITY), [call(25), call(40)], rtol=1e-5)
+
+
+def test_a_fit_to_its_exact_prices_finds_its_numbers_and_can_be_saved_and_followed(tmp_path):
+    quotes = pd.concat(
+        pd.DataFrame({"strike": STRIKES, "mid_vol": exact_vols(MODEL, maturity)}).assign(
+            maturity=maturity, forward=MODEL.forward(maturity)
+        )
+        for maturity in (0.25, MATURITY)
+    )
+    fit = rv.calibrate(quotes, family="stein", spot=100, paths=2**13, rng=1)
+    for name in ("nu", "rho"):
+        assert abs(getattr(fit.model, name) - getattr(MODEL, name)) < fit.leeway[name]
+    assert_allclose(fit.model.v0.values, MODEL.v0, rtol=0.02)
+    assert fit.rmse_vol_points < 0.1
+    assert "nu" in fit.summary()
+    fit.save(tmp_path / "fit.json")
+    again = rv.calibrate(quotes, start=rv.load_model(tmp_path / "fit.json"), paths=2**11, rng=2)
+    assert isinstance(again.model, Stein)
+    assert again.model.forward(MATURITY) == pytest.approx(MODEL.forward(MATURITY))
+
+
+def test_each_missing_part_of_the_record_is_named(monkeypatch, tmp_path):
+    quotes = pd.DataFrame({"strike": STRIKES, "maturity": 1.0, "forward": 100.0, "mid_vol": 0.3})
+    monkeypatch.delitem(CANDIDATES, STEIN.name)
+    with pytest.raises(ValueError, match="'stein' cannot be fitted: list its Candidates"):
+        rv.calibrate(quotes, family="stein")
+    monkeypatch.delattr(SteinEngine, "vix_law")
+    with pytest.raises(ValueError, match="the engine of Stein has no VIX"):
+        rv.vix(MODEL, MATURITY)
+    monkeypatch.delitem(FAMILIES, STEIN.name)
+    with pytest.raises(ValueError, match="Stein belongs to no family"):
+        rv.save_model(MODEL, tmp_path / "stein.json")
 
 
 def test_what_the_engine_does_not_give_is_refused(monkeypatch):

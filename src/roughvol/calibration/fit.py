@@ -175,7 +175,7 @@ def calibrate(
             "smoothing": smoothing,
             "hold_swaps": task.hold_swaps,
         },
-        notes=tuple(note for each in (chain, of_vix) if each for note in each.table.attrs["notes"]),
+        notes=tuple(note for each in (chain, of_vix) if each for note in each.facts.notes),
         stderr=dict(found.stderr),
         method=method,
         leeway=dict(found.leeway),

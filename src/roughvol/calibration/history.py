@@ -27,6 +27,7 @@ from roughvol.calibration.targets.swaps import model_swaps
 from roughvol.files.resumable import Resumable, recorded_settings
 from roughvol.files.saved_models import save_model
 from roughvol.files.source import Source
+from roughvol.market.facts import Facts
 from roughvol.models.families import numbers_of
 from roughvol.products.vix import WINDOW
 from roughvol.support.jobs import as_finished, checked_executor, progress_bar
@@ -154,7 +155,7 @@ def _read(
         raise ValueError("there are no VIX quotes of this day")
     with _kept_warnings() as notes:
         chain, vix = read(), None if vix_days is None else vix_days[day]()
-    digest = hashlib.sha256(repr(chain.attrs.get("spot")).encode())
+    digest = hashlib.sha256(repr(Facts.of(chain).spot).encode())
     for table in (chain,) if vix is None else (chain, vix):
         # Rounded, so that another processor's last digits do not make a day look changed.
         digest.update(table.select_dtypes("number").to_numpy(np.float32).tobytes())

@@ -42,18 +42,8 @@ class Chain:
     forwards: ForwardCurve
     facts: Facts
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return self.facts.notes
-
     @classmethod
-    def of(
-        cls,
-        quotes: pd.DataFrame,
-        min_delta: float,
-        market: Market,
-        min_tolerance: float = MIN_TOLERANCE,
-    ) -> "Chain":
+    def of(cls, quotes: pd.DataFrame, min_delta: float, market: Market) -> "Chain":
         table, facts = screen(quotes, min_delta, market)
         require_usable(table)
         rows = np.flatnonzero(table["reason"] == "")
@@ -63,7 +53,7 @@ class Chain:
         used = table.iloc[rows]
         columns = ["maturity", "bid_vol", "mid_vol", "ask_vol", "forward", "discount"]
         maturity, bid, mid, ask, forward, discount = used[columns].to_numpy(float).T
-        tolerance = np.hypot((ask - bid) / 2, min_tolerance)
+        tolerance = np.hypot((ask - bid) / 2, MIN_TOLERANCE)
         maturities, starts = np.unique(maturity, return_index=True)
         groups = np.split(np.arange(len(rows)), starts[1:])
         expiries = [

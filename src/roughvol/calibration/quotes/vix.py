@@ -26,7 +26,7 @@ _WEEK = 7 / 365
 
 def refuse_if_vix(chain: Chain, has_vix: bool) -> None:
     """The VIX is not traded and has no forward by carry, so it cannot be fitted as a share is."""
-    symbol = chain.table.attrs.get("symbol")
+    symbol = chain.facts.symbol
     advice = (
         f"The index's own quotes come first, and only the VIX's go with {setting('vix')}"
         if has_vix
@@ -66,7 +66,7 @@ def vix_chain(quotes: pd.DataFrame, min_delta: float, rate: float | None) -> Cha
         chain = Chain.of(quotes, max(min_delta, MIN_DELTA), market)
     except ValueError as error:
         raise ValueError(f"vix: {error}") from None
-    symbol, level = chain.table.attrs.get("symbol"), np.median(chain.forwards.forwards)
+    symbol, level = chain.facts.symbol, np.median(chain.forwards.forwards)
     if not (is_volatility_index(symbol) or _has_vix_levels(chain)):
         raise ValueError(
             f"vix must hold options on the VIX, with futures in points such as 20, got "

@@ -15,6 +15,7 @@ from roughvol.calibration.report.quotes import QuoteReport, as_text
 from roughvol.calibration.report.verdicts import cause_of_poor_fit, widest_gap
 from roughvol.calibration.report.vix import VixFit
 from roughvol.files.saved_models import save_model
+from roughvol.market.facts import Facts
 from roughvol.models.base import BaseModel
 from roughvol.models.families import DEFAULT_FAMILY, numbers_of
 from roughvol.models.forwards import ForwardCurve
@@ -111,7 +112,7 @@ class Calibration(QuoteReport, Displayed):
     @property
     def exercise(self) -> str:
         """How the quotes were read. If "american", early exercise was taken out of them."""
-        return str(self.quotes.attrs.get("exercise", "european"))
+        return Facts.of(self.quotes).exercise
 
     @property
     def warnings(self) -> list[str]:

@@ -29,13 +29,20 @@ class Family:
     # Why a curve whose pieces are drawn independently may give no valid model, if that is so.
     doubt_of_random_curves: str = ""
 
+    def __post_init__(self) -> None:
+        if "forwards" not in getattr(self.model_class, "__dataclass_fields__", ()):
+            raise ValueError(
+                f"{self.model_class.__name__} needs the fields forwards and _last_market, as in "
+                "RoughHeston, because a fit and a saved model carry the market's forwards"
+            )
+
     @property
     def fields(self) -> dict[str, bool]:
-        """The model's fields from v0 on, without the market's, and whether each is required."""
+        """The fields that define the model, without the market's, and whether each is required."""
         return {
             each.name: each.default is MISSING
             for each in fields(self.model_class)  # type: ignore[arg-type]
-            if each.compare and each.name not in MARKET
+            if each.compare and not each.kw_only and each.name not in MARKET
         }
 
     def names(self, kernel: str, given: Collection[str]) -> dict[str, bool]:
