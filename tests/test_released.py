@@ -1,4 +1,4 @@
-"""Numbers and files from releases 0.1, 0.2 and 0.3, which later releases must keep."""
+"""Numbers and files from releases 0.1 to 0.4, which later releases must keep."""
 
 import importlib
 import io
@@ -6,6 +6,7 @@ import json
 import pickle
 import subprocess
 import sys
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,6 +22,7 @@ RELEASED = Path(__file__).parent / "released"
 NUMBERS = json.loads((RELEASED / "0.1/numbers.json").read_text())
 SECOND = json.loads((RELEASED / "0.2/numbers.json").read_text())
 THIRD = json.loads((RELEASED / "0.3/numbers.json").read_text())
+FOURTH = json.loads((RELEASED / "0.4/numbers.json").read_text())
 MODEL = rv.Model(rv.PiecewiseConstant([0.1, 1], [0.04, 0.06]), 1.9, -0.7, 0.1, spot=100, rate=0.02)
 MODELS = {
     "plain": MODEL,
@@ -42,6 +44,8 @@ THIRD_MODELS = {
     "reverting": replace(MODEL, kernel=rv.FractionalOU(2.0)),
     "heston": rv.RoughHeston(0.04, 0.3, -0.7, 0.1, 0.5, 0.06, spot=100, rate=0.02),
 }
+FORWARDS = rv.ForwardCurve([0.1, 0.5], [99.5, 102.0], [0.998, 0.98], spot=100)
+FOURTH_MODELS = {name: replace(model, forwards=FORWARDS) for name, model in THIRD_MODELS.items()}
 ROUNDING = 1e-6  # Another processor rounds otherwise, and auto's regression magnifies that.
 
 
@@ -66,9 +70,9 @@ def test_a_named_grid_keeps_its_fit():
     assert_allclose([fit.model.eta, fit.model.rho], NUMBERS["fit"], rtol=100 * ROUNDING)
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
-def test_a_saved_fit_keeps_its_prices(version, tmp_path, capsys):
-    folder = RELEASED / f"0.{version}"
+@pytest.mark.parametrize(("release", "version"), [("0.1", 1), ("0.2", 2), ("0.3", 3), ("0.4", 3)])
+def test_a_saved_fit_keeps_its_prices(release, version, tmp_path, capsys):
+    folder = RELEASED / release
     expected = pd.read_csv(folder / f"prices-version-{version}.csv")
     expected[["strike", "maturity", "kind"]].to_csv(tmp_path / "options.csv", index=False)
     files = [str(tmp_path / "options.csv"), "--model", str(folder / f"fit-version-{version}.json")]
@@ -103,6 +107,36 @@ def test_the_products_keep_their_numbers(row):
         assert_allclose(ends, row["paths"], rtol=ROUNDING)
 
 
+def seeded_numbers(model):
+    """What release 0.4 offers on a named grid, beyond the rows of the test above."""
+    options = {"steps": 24, "paths": 2000, "rng": 1}
+    slopes = ["price", "delta", "gamma", "vega", "theta", "d_rate"]
+    dates, path_slopes = [0.05, 0.16, 0.3], ["price", "price_stderr", "delta", "vega"]
+    made = rv.simulate(model, 0.3, 24, 2, rng=1, dates=2, variance_swaps=[0.5], vix=True)
+    greeks = rv.greeks(model, 95, 0.3, **options)
+    tables = {
+        "greeks": greeks[slopes],
+        "theta_day": greeks["theta_day"],
+        "skew": rv.skew(model, [0.3], **options)[["implied_vol", "skew", "skew_stderr"]],
+        "surface": rv.surface(model, [90, 110], [0.1, 0.3], **options)[["price", "stderr"]],
+        "paths": made.to_frame(),
+    }
+    for payoff in (rv.Barrier(100, 90, "call", "down-and-out"), rv.Lookback()):
+        table = rv.path_greeks(model, payoff, 0.3, dates, **options)
+        tables[type(payoff).__name__] = table[path_slopes]
+    return {name: table.to_numpy().ravel().tolist() for name, table in tables.items()}
+
+
+@pytest.mark.parametrize("name", FOURTH["products"])
+def test_a_model_with_forwards_keeps_its_numbers(name):
+    found = seeded_numbers(FOURTH_MODELS[name])
+    for product, expected in FOURTH["products"][name].items():
+        if (name, product) == ("joint", "theta_day"):
+            continue  # Release 0.4 restarted a mixture's trends tomorrow, where they should run on.
+        tolerance = ROUNDING * (1 if product in ("surface", "paths") else 1000)
+        assert_allclose(found[product], expected, rtol=tolerance, err_msg=product)
+
+
 def test_the_vix_keeps_its_price():
     found = rv.vix(MODELS["wide"], 0.25, [25], paths=2000, rng=1)
     assert_allclose(found.price, SECOND["vix"], rtol=ROUNDING)
@@ -115,9 +149,10 @@ def test_the_vix_keeps_its_price():
 
 @pytest.mark.filterwarnings("ignore:.* has moved to :DeprecationWarning")
 def test_each_released_module_still_imports_with_its_names():
-    for name, module in [*SECOND["modules"].items(), *THIRD["modules"].items()]:
-        assert getattr(importlib.import_module(module), name) is getattr(rv, name)
-    for module in THIRD["all_modules"]:
+    for release in (SECOND, THIRD, FOURTH):
+        for name, module in release["modules"].items():
+            assert getattr(importlib.import_module(module), name) is getattr(rv, name)
+    for module in THIRD["all_modules"] + FOURTH["all_modules"]:
         assert importlib.import_module(module).__file__
 
 
@@ -161,3 +196,38 @@ def test_pickles_load_in_a_new_process():
     assert third["models"] == THIRD_MODELS
     assert isinstance(third["estimate"], rv.HurstEstimate)
     assert "hurst=" in repr(third["estimate"])
+
+
+@pytest.fixture(scope="module")
+def pickled():
+    """Release 0.4 made it with the lowest pandas allowed, so that every pandas can read it."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* has moved to ", DeprecationWarning)
+        return pickle.loads((RELEASED / "0.4/results.pickle").read_bytes())
+
+
+def test_pickled_models_and_results_are_whole(pickled):
+    assert pickled["models"] == FOURTH_MODELS
+    for name, expected in FOURTH["pickled_tables"].items():
+        table = pickled["results"][name]
+        table = table if isinstance(table, pd.DataFrame) else table.to_frame()
+        assert_allclose(table[list(expected)].iloc[-1], list(expected.values()), rtol=1e-12)
+    for result in pickled["results"].values():
+        assert repr(result)
+    assert pickled["results"]["training_set"].to_array().shape == (1, 5)
+
+
+@pytest.mark.parametrize("name", FOURTH["fits"])
+def test_a_pickled_fit_reports_and_saves_as_it_did(name, pickled, tmp_path):
+    fit, expected = pickled["fits"][name], FOURTH["fits"][name]
+    assert fit.rmse_vol_points == pytest.approx(expected["rmse_vol_points"])
+    assert (fit.exercise, len(fit.residuals())) == (expected["exercise"], expected["residuals"])
+    assert len(fit.warnings) == expected["warnings"]
+    assert f"{fit.rmse_vol_points:.3f} volatility points" in fit.summary()
+
+    file = RELEASED / "0.4" / expected["file"]
+    assert (rv.load_model(file), rv.load_method(file).steps) == (fit.model, fit.method.steps)
+    fit.save(tmp_path / "fit.json")
+    released, saved = (json.loads(each.read_text()) for each in (file, tmp_path / "fit.json"))
+    assert released.keys() <= saved.keys()
+    assert rv.load_model(tmp_path / "fit.json") == fit.model

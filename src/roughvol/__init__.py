@@ -8,7 +8,7 @@ import lazy_loader
 
 from roughvol.former_paths import FormerPaths
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 # Numba, SciPy and pandas are slow to import, so the names in `__init__.pyi` load on first use.
 _load, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -77,9 +77,10 @@ def test_an_overlay_lies_between_the_defaults_and_the_command_line(tmp_path):
         layered(DEFAULTS, {"overlay": "nowhere.yaml"})
 
 
-def test_the_config_and_overlay_of_release_0_2_keep_their_values():
+@pytest.mark.parametrize("release", ["0.2", "0.3", "0.4"])
+def test_the_config_and_overlay_of_a_later_release_keep_their_values(release):
     """What that release lacks gets today's values, so its results can still be verified."""
-    folder = RELEASED.with_name("0.2")
+    folder = RELEASED.with_name(release)
     assert resolve(read_config(folder / "config.yaml")) == resolve(read_config(DEFAULTS))
     for defaults in (DEFAULTS, folder / "config.yaml"):
         small = resolve(layered(defaults, {"overlay": folder / "smoke.yaml"}))

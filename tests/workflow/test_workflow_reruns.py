@@ -107,7 +107,7 @@ def test_untimed_is_all_of_the_paper_but_figure_2(project):
     assert not [path for path in planned if "runtime" in str(path) or "auto" in str(path)]
 
 
-@pytest.mark.parametrize("release", ["0.1", "0.2", "0.3"])
+@pytest.mark.parametrize("release", ["0.1", "0.2", "0.3", "0.4"])
 def test_the_released_targets_work_with_the_released_overlay(project, release):
     folder = ROOT / "tests/released" / release
     targets = (folder / "targets.txt").read_text().split()

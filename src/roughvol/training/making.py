@@ -117,7 +117,7 @@ def training_set(
         "parameters": source.names,
         "paths": paths,
         "part_size": size,
-        "roughvol": __version__,
+        "roughvol": before.get("roughvol", __version__),
     }
     if out is None:
         require_memory(6 * total * levels.size, f"{total:,} surfaces", f"Give {setting('out')}")
@@ -129,6 +129,11 @@ def training_set(
     folder, in_memory = None if out is None else Resumable.open(out, settings), {}
     firsts = range(0, total, size)
     done = {i: folder.folder / file_name(i) for i in firsts if folder and folder.has(file_name(i))}
+    if settings["roughvol"] != __version__ and len(done) < len(firsts):
+        warn(
+            f"{out} was started by roughvol {settings['roughvol']}, and {__version__} makes the "
+            "rest. The set may then differ, within its errors, from one that either makes alone"
+        )
     statuses = TrainingSet(settings, list(done.values())).each_part("status")
     failures = dict(zip(done, map(Failures.among, statuses), strict=True))
 
