@@ -116,8 +116,37 @@ class PathMaker(Protocol):
         """
 
 
+class Forecaster(ABC):
+    """Gives the forward variance at a path's dates, from a few factors that were recorded there.
+
+    Dates are numbered from 0 for the first after time 0. Times count from time 0.
+    """
+
+    @property
+    @abstractmethod
+    def factors(self) -> int:
+        """How many there are at each date."""
+
+    @abstractmethod
+    def knots(self, date: int) -> Array:
+        """Rising times, between which a path changes today's curve about evenly."""
+
+    @abstractmethod
+    def variances(self, date: int, factors: Array, times: Array, means: Array) -> Array:
+        """The forward variance on cells that cross no knot, shaped (paths, components, cells).
+
+        `factors` has a row for each path. `times` are the cells' middles, and `means` are the
+        model's `component_variances` on them.
+        """
+
+
 class Recorder(ABC):
     """Makes paths on one grid, and keeps their values at some dates only."""
+
+    @property
+    def forecaster(self) -> Forecaster | None:
+        """If states were asked for, and the model has them."""
+        return None
 
     @property
     @abstractmethod
@@ -129,7 +158,8 @@ class Recorder(ABC):
         """Fill `out`, of shape (rows, 1 + dates, paths), with the rows of `observations.py`.
 
         They are Y, the change in W since the last date, v, S / forward, ∫ v dt, and the expected
-        mean variance of each period. `others` seed W~. A `sign` of -1 mirrors all normals.
+        mean variance of each period. The `forecaster`'s factors come last. `others` seed W~. A
+        `sign` of -1 mirrors all normals.
         """
 
 

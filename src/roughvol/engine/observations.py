@@ -14,16 +14,21 @@ from roughvol.models.curves import Curve
 from roughvol.models.grid import MAX_STEPS, steps_for
 from roughvol.support.validation import Array
 
-# The rows that a loop records at each date. The swaps follow them, and last the squared VIX.
+# The rows that a loop records at each date. The swaps follow them, then the squared VIX, and last
+# the factors of a state.
 Y, DRIVER, VARIANCE, GROWTH, INTEGRAL, FIRST_PERIOD_ROW = range(6)
 
 
 class Observations(NamedTuple):
-    """The `dates` and the `swaps`' maturities, both rising, and the VIX's window or 0."""
+    """The `dates` and the `swaps`' maturities, both rising, and the VIX's window or 0.
+
+    `states` says whether to record what the whole forward variance follows from.
+    """
 
     dates: Array
     swaps: Array = np.empty(0)
     window: float = 0.0
+    states: bool = False
 
     @property
     def periods(self) -> int:

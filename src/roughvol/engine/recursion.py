@@ -41,12 +41,12 @@ def fit_recursion(
     tail = weights[1:]
 
     # Rows of the Hankel matrix change slowly with the lag, so a geometric sample of them will do.
-    rows, mass = _sample(horizon // 2, 60)
+    rows, mass = geometric_sample(horizon // 2, 60)
     scale = np.outer(mass, mass)
     hankel, shifted = (tail[rows[:, None] + rows + shift] * scale for shift in (0, 1))
     left, values, right = np.linalg.svd(hankel)
 
-    lags, mass = _sample(horizon, 240)
+    lags, mass = geometric_sample(horizon, 240)
     allowed = tolerance**2 * np.cumsum(weights**2)[1:horizon]
     fewest = max(1, int(np.sum(values > 10 * tolerance * np.linalg.norm(weights))))
     for rank in range(fewest, min(fewest + 8, len(values)) + 1):
@@ -65,7 +65,7 @@ def fit_recursion(
 
 
 @lru_cache(64)
-def _sample(stop: int, size: int) -> tuple[np.ndarray, Array]:
+def geometric_sample(stop: int, size: int) -> tuple[np.ndarray, Array]:
     """Geometrically spaced integers in [0, stop), and the root of how many each stands for."""
     points = np.unique(np.geomspace(1, stop, size).round().astype(int)) - 1
     return points, np.sqrt(np.gradient(points))

@@ -156,6 +156,11 @@ def rolling_cells(curve: Curve, time: float, horizon: float | None) -> Array:
         edges = np.append(0, np.geomspace(_FIRST_PIECE, FAR, pieces))
     else:
         edges = horizon * np.linspace(0, 1, _PIECES + 1) ** 2
-    knots = np.array(getattr(curve, "times", ())) - time
-    edges = np.union1d(edges, knots[(knots > 0) & (knots < edges[-1])])
+    edges = np.union1d(edges, knots_after(curve, time, edges[-1]))
     return edges[np.append(True, np.diff(edges) > _SLIVER)]
+
+
+def knots_after(curve: Curve, time: float, horizon: float) -> Array:
+    """The curve's knots within `horizon` after `time`, in years from then."""
+    knots = np.array(getattr(curve, "times", ())) - time
+    return knots[(knots > _SLIVER) & (knots < horizon - _SLIVER)]

@@ -103,8 +103,8 @@ class ForwardCurve:
             rate=float(rate), dividend=float(rate - growth / time)
         )
 
-    def rolled(self, model: _HasRates, time: float) -> ForwardCurve:
-        """The curve once `time` has passed with `model`'s spot held: the same forward rates.
+    def rolled(self, model: _HasRates, time: float, spot: float | None = None) -> ForwardCurve:
+        """The curve once `time` has passed, with the same forward rates, at `spot` or `model`'s.
 
         One distant maturity is added, so that the rates past the last quoted one stay the same too.
         """
@@ -116,9 +116,9 @@ class ForwardCurve:
             logs = np.interp(at, known, logs) * np.maximum(at / known[-1], 1)
             return np.exp(logs[1:] - logs[0])
 
-        forwards = model.spot * since((model.spot, *self.at_spot(model.spot).forwards))
-        discounts = since((1.0, *self.discounts))
-        return ForwardCurve(times - time, forwards, discounts, model.spot, self.spot_inferred)
+        spot, inferred = (model.spot, self.spot_inferred) if spot is None else (spot, False)
+        forwards = spot * since((model.spot, *self.at_spot(model.spot).forwards))
+        return ForwardCurve(times - time, forwards, since((1.0, *self.discounts)), spot, inferred)
 
     def approximate(self, model: AnyModel) -> AnyModel:
         """`model`, with the spot, rate and dividend that come closest to this curve."""

@@ -14,6 +14,9 @@ from roughvol.support.validation import Array, choice, count
 if TYPE_CHECKING:
     import pandas as pd
 
+    from roughvol.models.base import BaseModel
+    from roughvol.products.path_states import States
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class VolterraPaths(Displayed):
@@ -110,6 +113,8 @@ class ModelPaths(VolterraPaths):
     variance_swaps : None, or E_t[∫ v ds over (0, T)] / T, shaped (paths, 1 + dates, swaps)
     vix : None, or the index in points, shaped (paths, 1 + dates)
     swap_maturities : the T of each variance swap
+    states : None, or each path's forward variance. `states.variances(column, edges)` gives its
+        means between `edges`, in years from that date, shaped (paths, components, cells).
 
     Examples
     --------
@@ -127,6 +132,32 @@ class ModelPaths(VolterraPaths):
     swap_maturities: tuple[float, ...] = ()
     # None on a grid of Euler steps, where it follows from the variance and takes no memory.
     _integral: Array | None = field(default=None, repr=False)
+    states: States | None = None
+    _grid: str = ""  # The steps, in words.
+
+    def model_at(self, path: int, column: int) -> BaseModel:
+        """The model given one path so far, indexed as `spot` is. Its time 0 is that column's date.
+
+        It has that path's spot and forward variance, and needs `simulate(..., states=True)`.
+
+        Examples
+        --------
+        >>> import roughvol as rv
+        >>> model = rv.Model(v0=0.04, eta=1.9, rho=-0.9, hurst=0.07)
+        >>> paths = rv.simulate(model, 0.25, paths=3, dates=4, states=True, rng=1)
+        >>> bool(paths.model_at(2, -1).spot == paths.spot[2, -1])
+        True
+        """
+        path, column = (
+            count(name, index, -size, size - 1) % size
+            for name, index, size in zip(
+                ("path", "column"), (path, column), self.spot.shape, strict=True
+            )
+        )
+        return states_of(self).model_at(path, column, float(self.spot[path, column]))
+
+    def _display(self) -> Display:
+        return super()._display()._replace(notes=[self._grid] if self._grid else [])
 
     @property
     def integrated_variance(self) -> Array:
@@ -140,3 +171,11 @@ class ModelPaths(VolterraPaths):
     def _fields(self) -> list[str]:
         asked = [name for name in ("variance_swaps", "vix") if getattr(self, name) is not None]
         return ["spot", "variance", "y", "integrated_variance", *asked]
+
+
+def states_of(paths: object) -> States:
+    if not isinstance(paths, ModelPaths):
+        raise ValueError(f"paths must be the result of simulate, got a {type(paths).__name__}")
+    if paths.states is None:
+        raise ValueError("these paths have no states: make them with simulate(..., states=True)")
+    return paths.states

@@ -27,15 +27,18 @@ from roughvol.models.curves import PiecewiseConstant
 from roughvol.models.grid import checked_dates, time_grid
 from roughvol.models.reading import read
 from roughvol.products.path_results import ModelPaths
+from roughvol.products.path_states import States
 from roughvol.products.vix import POINTS, WINDOW
 from roughvol.schemes.base import Scheme
+from roughvol.schemes.method import Method
 from roughvol.support import blas, parallel
 from roughvol.support.memory import keep_freed_memory, require_memory
 from roughvol.support.messages import AccuracyWarning, warn
 from roughvol.support.slips import swap_warning
 from roughvol.support.validation import Array, count, flag, positive_vector, real
 
-_VALUES_A_TASK = 2**17  # They stay in the processor's second cache until they are turned into rows.
+# The values that one task records. So many stay in the processor's second cache.
+_VALUES_A_TASK = 2**17
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,8 @@ class PathSource:
     forwards: Array  # At each of the `times`.
     dtype: np.dtype
     sampling: Sampling
+    chunk: int
+    grid: str  # The steps, in words.
 
     @classmethod
     def of(
@@ -92,9 +97,12 @@ class PathSource:
         dates: int | ArrayLike | None,
         swaps: ArrayLike,
         vix: bool,
+        states: bool,
         dtype: DTypeLike,
         sampling: Sampling,
+        chunk: int | None,
     ) -> "PathSource":
+        """Bad arguments are refused at once, and not when the first chunk is asked for."""
         (model, curve), maturity = with_market(given, forwards), real("maturity", maturity, 0)
         if dates is None:
             times = time_grid(maturity, steps)[1:]
@@ -106,28 +114,45 @@ class PathSource:
         swaps = positive_vector("variance_swaps", swaps) if has_swaps else np.empty(0)
         if message := swap_warning(swaps.max(initial=0)):
             warn(message)
-        seen = Observations(times, np.unique(swaps), WINDOW * flag("vix", vix))
+        seen = Observations(
+            times, np.unique(swaps), WINDOW * flag("vix", vix), flag("states", states)
+        )
         dtype = _float_type(dtype)
+        if seen.states:
+            model.require_restart()
+        size = (
+            2 * (2**20 // (len(times) + 1) + 1) if chunk is None else sampling.whole("chunk", chunk)
+        )
+
+        def require_room(more: int, is_dated: bool) -> None:
+            arrays = (
+                (4 + is_dated + len(swaps) + bool(seen.window) + more)
+                * np.dtype(dtype).itemsize
+                / 8
+            )
+            kept = "dates" if is_dated else "steps"
+            sampling.require_room(min(size, sampling.paths), arrays, len(times), kept)
+
+        # The set-up can take long, so what is sure not to fit is refused before it.
+        require_room(0, dates is not None or (steps is None and scheme is None))
         with blas.single_threaded():
-            maker = _maker(model, steps, scheme, seen, dates is not None)
+            maker, grid = _maker(model, steps, scheme, seen, dates is not None)
+        require_room(_factors(maker), isinstance(maker, Recorder))
         # The drift only scales the paths, so this gives them the market's forward at every time.
         model.forward(times[-1])  # It refuses a drift that overflows.
         levels = model.spot * np.exp((model.rate - model.dividend) * times)
         if curve is not None:
             levels = np.array([curve.apply(model, time).forward(time) for time in times])
-        return cls(model, maker, seen, swaps, np.append(model.spot, levels), dtype, sampling)
+            model = model.changed(forwards=curve)
+        levels = np.append(model.spot, levels)
+        return cls(model, maker, seen, swaps, levels, dtype, sampling, size, grid)
 
     @property
     def times(self) -> Array:
         return np.append(0, self.seen.dates)
 
-    def chunks(self, size: int) -> Iterator[ModelPaths]:
-        """Bad arguments are refused at once, and not when the first chunk is asked for."""
-        is_dated, paths = isinstance(self.maker, Recorder), self.sampling.paths
-        arrays = (4 + is_dated + len(self.swaps) + bool(self.seen.window)) * self.dtype.itemsize / 8
-        kept = "dates" if is_dated else "steps"
-        self.sampling.require_room(min(size, paths), arrays, len(self.seen.dates), kept)
-        return (self._rows(rows) for rows in parallel.spans(paths, size))
+    def chunks(self) -> Iterator[ModelPaths]:
+        return (self._rows(rows) for rows in parallel.spans(self.sampling.paths, self.chunk))
 
     def _rows(self, rows: slice) -> ModelPaths:
         maker, sampling, legs = self.maker, self.sampling, self.sampling.legs
@@ -139,7 +164,8 @@ class PathSource:
             shapes["_integral"] = (columns,)
             shapes |= {"variance_swaps": (columns, len(self.swaps))} if len(self.swaps) else {}
             shapes |= {"vix": (columns,)} if self.seen.window else {}
-            values = (FIRST_PERIOD_ROW + self.seen.periods) * columns
+            shapes |= {"factors": (columns, _factors(maker))} if self.seen.states else {}
+            values = (FIRST_PERIOD_ROW + self.seen.periods + _factors(maker)) * columns
             batch = min(batch, padded(_VALUES_A_TASK // values + 1))
             keep_freed_memory()
         arrays = {name: np.empty((size, *shape), self.dtype) for name, shape in shapes.items()}
@@ -164,12 +190,19 @@ class PathSource:
                 f"the variance or the price overflows{' float32' * (self.dtype != float)} by "
                 f"maturity={self.seen.dates[-1]:g} in {self.model!r}"
             )
-        return ModelPaths(self.times, **arrays, swap_maturities=tuple(self.swaps.tolist()))
+        states = None
+        if isinstance(maker, Recorder) and maker.forecaster:
+            states = States(self.model, self.times, maker.forecaster, arrays.pop("factors"))
+        swaps = tuple(self.swaps.tolist())
+        return ModelPaths(
+            self.times, **arrays, swap_maturities=swaps, states=states, _grid=self.grid
+        )
 
     def _record(self, maker: Recorder, seeds: Words, others: Words, out: dict[str, Array]) -> bool:
         legs = self.sampling.legs
         least = max(LEAST_GROWTH, float(np.finfo(self.dtype).tiny) ** 0.5)
-        values = np.empty((FIRST_PERIOD_ROW + self.seen.periods, len(self.forwards), len(seeds)))
+        first_factor = FIRST_PERIOD_ROW + self.seen.periods
+        values = np.empty((first_factor + _factors(maker), len(self.forwards), len(seeds)))
         for leg in range(legs):
             maker.record(seeds, others, 1.0 - 2 * leg, values)
             np.maximum(values[GROWTH], least, out=values[GROWTH])
@@ -180,7 +213,9 @@ class PathSource:
                 by_swap = values[FIRST_PERIOD_ROW + np.searchsorted(self.seen.swaps, self.swaps)]
                 found["variance_swaps"] = by_swap.swapaxes(0, 1).reshape(-1, len(seeds))
             if self.seen.window:
-                found["vix"] = POINTS * np.sqrt(values[-1])
+                found["vix"] = POINTS * np.sqrt(values[first_factor - 1])
+            if self.seen.states:
+                found["factors"] = values[first_factor:].swapaxes(0, 1).reshape(-1, len(seeds))
             for name, array in out.items():
                 if not copy_to_rows(found[name], array.reshape(len(array), -1), leg, legs):
                     return False
@@ -204,10 +239,11 @@ def _maker(
     scheme: str | Scheme | None,
     seen: Observations,
     has_dates: bool,
-) -> PathMaker | Recorder:
-    last, is_plain = float(seen.dates[-1]), not has_dates and not seen.periods
-    maker = None
-    if steps is None and scheme is None:
+) -> tuple[PathMaker | Recorder, str]:
+    """What makes the paths, and its grid in words."""
+    last, is_plain = float(seen.dates[-1]), not (has_dates or seen.periods or seen.states)
+    maker, method = None, Method(steps, scheme)
+    if method.continuous:
         if callable(model.v0) and not isinstance(model.v0, PiecewiseConstant):
             model = model.changed(v0=read(model.v0, 0.0, seen.horizon).curve)
         grid, warning = path_grid(model, seen.dates, has_dates)
@@ -217,13 +253,28 @@ def _maker(
         if warning and (maker or is_plain):
             warn(warning, AccuracyWarning)
     elif not is_plain:
-        maker = engine_for(model).recorder(time_grid(last, steps), scheme, seen, continuous=False)
+        grid = time_grid(last, steps)
+        maker = engine_for(model).recorder(grid, scheme, seen, continuous=False)
     if maker is None and not is_plain:
         raise ValueError(
             f"the engine of {type(model).__name__} has no recorder, so its paths cannot take "
-            "dates, variance_swaps or vix"
+            "dates, variance_swaps, vix or states"
         )
-    return maker or engine_for(model).path_maker(np.append(0, seen.dates), scheme)
+    if seen.states and not _factors(maker):
+        raise ValueError(
+            f"the recorder of {type(model).__name__} has no forecaster, so its paths have no states"
+        )
+    if maker and method.continuous:
+        return maker, f"In continuous time, on {len(grid) - 1:,} steps."
+    grid = np.append(0, seen.dates) if maker is None else grid
+    found = maker or engine_for(model).path_maker(grid, scheme)
+    named = "" if scheme is None else f" of {method.name}"
+    return found, f"On a grid of {len(grid) - 1:,} steps{named}, and not in continuous time."
+
+
+def _factors(maker: PathMaker | Recorder | None) -> int:
+    """The numbers that a state takes."""
+    return maker.forecaster.factors if isinstance(maker, Recorder) and maker.forecaster else 0
 
 
 def _float_type(dtype: DTypeLike) -> np.dtype:

@@ -90,6 +90,7 @@ def simulate(
     variance_swaps: ArrayLike = (),
     vix: bool = False,
     dtype: DTypeLike = float,
+    states: bool = False,
 ) -> ModelPaths:
     """Simulate the price, the variance and Y, and on request variance swaps and the VIX.
 
@@ -116,6 +117,8 @@ def simulate(
         They may lie after `maturity`.
     vix : whether to give the VIX along the paths
     dtype : "float64", or "float32" for half the memory. The steps are always taken in float64.
+    states : whether to keep each path's forward variance, for `model_at` and `price_along`
+        That takes about 14 more numbers for each path and date, and changes no path.
 
     Returns
     -------
@@ -130,9 +133,10 @@ def simulate(
     >>> paths.spot.shape, paths.variance_swaps.shape, paths.vix[:, 0].round(6)
     ((2, 31), (2, 31, 1), array([20., 20.]))
     """
-    sampling, wanted = Sampling.of(paths, antithetic, rng, threads), (dates, variance_swaps, vix)
-    source = PathSource.of(model, forwards, maturity, steps, scheme, *wanted, dtype, sampling)
-    return next(source.chunks(sampling.paths))
+    sampling = Sampling.of(paths, antithetic, rng, threads)
+    wanted = dates, variance_swaps, vix, states, dtype
+    source = PathSource.of(model, forwards, maturity, steps, scheme, *wanted, sampling, paths)
+    return next(source.chunks())
 
 
 def simulate_chunks(
@@ -151,13 +155,14 @@ def simulate_chunks(
     variance_swaps: ArrayLike = (),
     vix: bool = False,
     dtype: DTypeLike = float,
+    states: bool = False,
 ) -> Iterator[ModelPaths]:
     """The paths of `simulate`, a few at a time, so that memory stays bounded.
 
     Parameters
     ----------
     model, maturity, steps, paths, scheme, antithetic, rng, threads, forwards : as in `simulate`
-    dates, variance_swaps, vix, dtype : as in `simulate`
+    dates, variance_swaps, vix, dtype, states : as in `simulate`
     chunk : paths at a time; by default so many that an array takes 16 MB. It changes no number.
 
     Returns
@@ -172,7 +177,8 @@ def simulate_chunks(
     >>> [each.spot.shape for each in simulate_chunks(model, paths=100, chunk=64, dates=12, rng=1)]
     [(64, 13), (36, 13)]
     """
-    sampling, wanted = Sampling.of(paths, antithetic, rng, threads), (dates, variance_swaps, vix)
-    source = PathSource.of(model, forwards, maturity, steps, scheme, *wanted, dtype, sampling)
-    size = 2 * (2**20 // len(source.times) + 1) if chunk is None else sampling.whole("chunk", chunk)
-    return source.chunks(size)
+    sampling = Sampling.of(paths, antithetic, rng, threads)
+    wanted = dates, variance_swaps, vix, states, dtype
+    return PathSource.of(
+        model, forwards, maturity, steps, scheme, *wanted, sampling, chunk
+    ).chunks()

@@ -14,6 +14,7 @@ import numpy as np
 from roughvol.engine.blocks import BLOCK, next_normal
 from roughvol.engine.contract import Recorder
 from roughvol.engine.fixings import Marks
+from roughvol.engine.forecaster import ConvolutionForecaster
 from roughvol.engine.heston.ivi import Ivi, cell_integrals
 from roughvol.engine.heston.ivi_loops import passage, remember, step_mean, uniform_from
 from roughvol.engine.observations import (
@@ -40,8 +41,29 @@ from roughvol.engine.simd.vectors import (
     sqrt,
     store,
 )
-from roughvol.models.rough_heston import RoughHeston
+from roughvol.models.rough_heston import RoughHeston, mittag_leffler
 from roughvol.support.validation import Array
+
+# A path's forward variance is held above this share of today's. Only rounding, or a curve that
+# falls too fast, takes it lower.
+_LEAST_SHARE = 1e-6
+
+
+class AffineForecaster(ConvolutionForecaster):
+    """The shocks are Z, and a move adds to the forward variance."""
+
+    @classmethod
+    def on(cls, model: RoughHeston, grid: Array, marks: Marks) -> "AffineForecaster":
+        def response(lags: Array) -> Array:
+            """The integral of the kernel's resolvent, which has the reversion in it."""
+            reach = (lags * grid[1]) ** model.power
+            return reach * mittag_leffler(model.power, model.power + 1, model.reversion * reach)
+
+        scale = model.nu / grid[1]
+        return cls.of(lambda lags: scale * (response(lags + 1) - response(lags)), grid, marks)
+
+    def _moved(self, date: int, loadings: Array, factors: Array, means: Array) -> Array:
+        return np.maximum(means + (factors @ loadings.T)[:, None], _LEAST_SHARE * means)
 
 
 class Plan(NamedTuple):
@@ -66,6 +88,7 @@ class IviRecorder(Recorder):
     plan: Plan
     today: Array  # The rows at time 0.
     most_paths: int
+    forecaster: AffineForecaster | None = None
 
     @classmethod
     def of(
@@ -104,15 +127,19 @@ class IviRecorder(Recorder):
             rest=periods.rest[1:],
             lengths=periods.lengths,
         )
-        return cls(ivi, model.rho, plan, today, batch)
+        forecaster = AffineForecaster.on(model, grid, marks) if seen.states else None
+        return cls(ivi, model.rho, plan, today, batch, forecaster)
 
     @property
     def batch(self) -> int:
         return self.most_paths
 
     def record(self, seeds: Words, others: Words, sign: float, out: Array) -> None:
-        out[:, 0] = self.today[:, None]
-        _fill_dates(self.ivi, self.rho, self.plan, seeds, others, sign, out)
+        out[: len(self.today), 0], steps = self.today[:, None], self.plan.marks.step
+        kept = np.empty((steps[-1] + 1 + len(steps) if self.forecaster else 0, len(seeds)))
+        _fill_dates(self.ivi, self.rho, self.plan, seeds, others, sign, out, kept)
+        if self.forecaster:
+            self.forecaster.fill(kept[len(steps) :], kept[: len(steps)], out[len(self.today) :])
 
 
 def _responses(ivi: Ivi, steps: int) -> Array:
@@ -134,11 +161,19 @@ def _missing_squares(model: RoughHeston, marks: Marks) -> Array:
 
 @compiled
 def _fill_dates(
-    ivi: Ivi, rho: float, plan: Plan, seeds: Words, other_seeds: Words, sign: float, out: Array
+    ivi: Ivi,
+    rho: float,
+    plan: Plan,
+    seeds: Words,
+    other_seeds: Words,
+    sign: float,
+    out: Array,
+    kept: Array,
 ) -> None:
     """Each date takes one normal from `other_seeds`, which draws log S given W.
 
-    Their complements, and those with the words reversed, give what else a date needs.
+    Their complements, and those with the words reversed, give what else a date needs. Unless `kept`
+    is empty, it gets each date's part of its step's Z, and then the Z of each step.
     """
     marks, tiles, (newest, decays, _) = plan.marks, len(seeds) // LANES, ivi.recursion
     field, swaps, slope = out.shape[1] * tiles, len(plan.swap_ends.step), ivi.nu * newest
@@ -182,6 +217,8 @@ def _fill_dates(
                 store(out, GROWTH * field + here, exp(fma(-0.5, integral, shocks)))
                 store(out, INTEGRAL * field + here, integral)
                 driver = recent = splat(0.0)
+                if kept.size:
+                    store(kept, date * tiles + tile, whole)
 
                 for m in range(len(decays)):
                     store(ahead, m, load(memory, m))
@@ -205,3 +242,5 @@ def _fill_dates(
                     store(out, (FIRST_PERIOD_ROW + p) * field + here, total * (1 / plan.lengths[p]))
                 date += 1
             past = remember(ivi, memory, past, whole)
+            if kept.size:
+                store(kept, (len(marks.step) + step) * tiles + tile, whole)

@@ -8,13 +8,46 @@ is an exact martingale on the grid. X is smooth in the logarithm of the lag, so 
 needs it only at a few lags, the nodes. The weights add up exactly, so the mean is exact too.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from roughvol.engine.fixings import Marks
+from roughvol.engine.forecaster import ConvolutionForecaster
 from roughvol.engine.observations import Periods
+from roughvol.engine.rfsv.variance import slopes
+from roughvol.models.kernels.base import LagKernel
+from roughvol.models.rfsv import Model
 from roughvol.support.memory import require_memory
 from roughvol.support.validation import Array
+
+
+@dataclass(frozen=True)
+class LognormalForecaster(ConvolutionForecaster):
+    """The shocks are z, and a move is X on steps of length 1."""
+
+    slopes: Array  # Of each component's logarithm in X.
+
+    @classmethod
+    def on(cls, model: Model, grid: Array, marks: Marks, shift: float) -> "LognormalForecaster":
+        """`shift` is the matched scheme's, or 0 on a named grid."""
+        model.require_restart()
+        kernel = model.volterra_kernel.on_grid(float(grid[-1]), len(grid) - 1)
+        assert isinstance(kernel, LagKernel)
+
+        def weights(lags: Array) -> Array:
+            own, following = (kernel.cell_means(model.hurst, lags + k) for k in (0, 1))
+            return own + shift * (following - own * (lags > 1))
+
+        return cls.of(weights, grid, marks, slopes=2 * slopes(model, grid[1]))
+
+    def _moved(self, date: int, loadings: Array, factors: Array, means: Array) -> Array:
+        variance = self.sums.variance(loadings[:, 1:], self.marks.step[date])
+        variance += loadings[:, 0] ** 2 * self.marks.share[date]
+        logs = (factors @ loadings.T)[:, None] * self.slopes[:, None]
+        logs += np.log(means) - self.slopes[:, None] ** 2 * variance / 2
+        return np.exp(logs, out=logs)
 
 
 class Loadings(NamedTuple):
@@ -72,20 +105,21 @@ def node_weights(periods: Periods, nodes: np.ndarray, means: Array) -> Array:
     weights = np.zeros((len(periods.steps), len(means), len(nodes), len(periods.lengths)))
     if not weights.size:
         return weights
-    lags = np.arange(1, nodes[-1] + 1)
-    parabolas = np.zeros((len(lags), len(nodes)))
-    parabolas[0, 0] = 1
-    for first in range(1, len(nodes) - 2, 2):
-        own = nodes[first : first + 3]
-        inside = slice(own[0] - 1, own[2])
-        for k, node in enumerate(own):
-            a, b = np.delete(own, k)
-            parabolas[inside, first + k] = (
-                (lags[inside] - a) * (lags[inside] - b) / ((node - a) * (node - b))
-            )
+    # Each panel has its first, middle and last node. The lags 1 and 2 are panels of their own.
+    panels = np.vstack([[0, 0, 0], [1, 1, 1], np.arange(1, len(nodes) - 2, 2)[:, None] + range(3)])
+    edges, lags = np.append(0, nodes[panels[:, 2]]), np.arange(1.0, nodes[-1] + 1)
+    own = nodes[panels[np.searchsorted(edges, lags[2:]) - 1]].T
+    others = np.roll(own, 1, axis=0), np.roll(own, 2, axis=0)
+    parabolas = np.full((3, len(lags)), 1 / 3)
+    parabolas[:, 2:] = np.prod([(lags[2:] - other) / (own - other) for other in others], axis=0)
+    to_nodes = 1.0 * (np.arange(len(nodes))[:, None] == panels.T.ravel())
+    sums = np.zeros((len(means), 3, len(lags) + 2))
     for date, (step, later) in enumerate(zip(periods.steps, periods.later, strict=True)):
         count = min(int(np.ceil(later.max())), means.shape[1] - step - 1)
-        covered = np.clip(later[:, None] - np.arange(count), 0, 1)
-        by_lag = means[:, None, step + 1 : step + 1 + count] * covered
-        weights[date] = (by_lag @ parabolas[:count]).swapaxes(1, 2)
+        by_lag = means[:, None, step + 1 : step + 1 + count] * parabolas[:, :count]
+        np.cumsum(by_lag, axis=2, out=sums[..., 1 : count + 1])
+        whole, part = np.divmod(np.minimum(edges[:, None], np.minimum(later, count)), 1)
+        below, above = (sums[..., np.minimum(whole.astype(int) + k, count)] for k in (0, 1))
+        by_panel = np.diff(below + part * (above - below), axis=2)
+        weights[date] = to_nodes @ by_panel.reshape(len(means), -1, len(later))
     return weights

@@ -6,29 +6,42 @@ weights on the same normals, and a fresh normal for the variance that is still m
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from roughvol.engine.contract import Recorder
-from roughvol.engine.observations import FIRST_PERIOD_ROW, GROWTH, VARIANCE, Observations, Periods
+from roughvol.engine.fixings import Marks
+from roughvol.engine.observations import (
+    DRIVER,
+    FIRST_PERIOD_ROW,
+    GROWTH,
+    VARIANCE,
+    Observations,
+    Periods,
+)
 from roughvol.engine.random.generator import Words
 from roughvol.engine.random.streams import normals
 from roughvol.engine.recursion import NO_RECURSION, TOLERANCE, fit_recursion
 from roughvol.engine.rfsv.correlations import correlations
 from roughvol.engine.rfsv.dynamics import GaussianDynamics
-from roughvol.engine.rfsv.forecasts import Loadings, node_weights, nodes_for
+from roughvol.engine.rfsv.forecasts import Loadings, LognormalForecaster, node_weights, nodes_for
 from roughvol.engine.rfsv.matched import hybrid_recursion, shifted_recursion, tuning
 from roughvol.engine.rfsv.recording import (
     ON_DRIVING,
     ON_EARLIER,
     ON_FRESH,
     ON_PRESENT,
+    ON_PREVIOUS,
     ON_REMAINDER,
+    Y_TERMS,
     Plan,
     fill_dates,
 )
 from roughvol.engine.rfsv.variance import slopes
+from roughvol.engine.running_sums import RunningSums
 from roughvol.models import curves
+from roughvol.models.kernels import cells
 from roughvol.models.kernels.base import Kernel, LagKernel
 from roughvol.models.rfsv import Model
 from roughvol.schemes.matched.weights import opening, shifted_matrix, shifted_weights
@@ -36,7 +49,7 @@ from roughvol.support.memory import require_memory
 from roughvol.support.validation import Array
 
 _NOTHING = np.empty((0, 0, 0))
-_ROUNDING = 1e-12  # A smaller share of Var Y is no missing variance.
+_ROUNDING = 1e-12  # The share of Var Y below which its missing part is only rounding.
 
 
 @dataclass(frozen=True)
@@ -46,6 +59,7 @@ class GaussianRecorder(Recorder):
     plan: Plan
     today: Array  # The rows at time 0.
     earlier: Array | None  # As in `Loadings`, for Y and the nodes together.
+    forecaster: LognormalForecaster | None = None
 
     @property
     def batch(self) -> int:
@@ -60,9 +74,18 @@ class GaussianRecorder(Recorder):
             noise = sampler.noise_from(seeds, drawn)
             known = sign * np.vstack([drawn[0, : self.earlier.shape[2] - 1], drawn[-1, :1]])
             given = np.tensordot(self.earlier, known, 1)
-        out[:, 0] = self.today[:, None]
+        out[: len(self.today), 0] = self.today[:, None]
         terms = sampler.recursion, self.dynamics.volatility, self.rhos, self.plan, given
         fill_dates(noise, *terms, others, sign, out)
+        if self.forecaster:
+            z, steps = (
+                sign * normals(seeds, sampler.map.sources, sampler.map.steps)[0],
+                self.plan.marks.step,
+            )
+            # W at a date, less W at the start of its step.
+            so_far = np.cumsum(out[DRIVER, 1:], axis=0) / np.sqrt(self.plan.step)
+            so_far -= np.cumsum(z, axis=0)[steps] - z[steps]
+            self.forecaster.fill(z, so_far, out[len(self.today) :])
 
 
 @dataclass(frozen=True)
@@ -119,7 +142,8 @@ class _Layout:
             y_terms=y_terms,
             slopes=2 * slopes(self.model, step),
             log_medians=np.ascontiguousarray(log_medians.T[1:]),
-            on_memory=np.vstack([y_gains, gains * decays ** (self.nodes[:, None] - 1)]),
+            y_on_memory=y_gains + np.zeros((len(y_terms), 1)),
+            on_memory=gains * decays ** (self.nodes[:, None] - 1),
             on_present=np.ascontiguousarray(of_nodes.on_present),
             compensators=np.ascontiguousarray(known / 2),
             weights=weights[1:],
@@ -159,6 +183,25 @@ def in_continuous_time(
 
     of_y = Loadings.of(own, on_opening, marks.step, np.ones(1, np.int64), dense)
     of_nodes = Loadings.of(shifted, on_opening, marks.step, layout.nodes, dense)
+    terms, y_gains = (
+        np.zeros((len(seen.dates), Y_TERMS)),
+        np.tile(recursion.gains, (len(marks.step), 1)),
+    )
+    if (inside := marks.share < 1).any():
+        within = Marks(marks.step[inside], marks.share[inside])
+        if of_y.earlier is not None:
+            ages = within.step[:, None] - 1.0 - np.arange(of_y.earlier.shape[2] - 1)
+            of_y.earlier[inside, 0, :-1] += (ages >= 0) * _nearer(
+                kernel, hurst, within, ages.clip(0)
+            )
+            of_y.variance[:] = np.sum(of_y.earlier**2, axis=2)
+        else:
+            sums = RunningSums(np.append(0, recursion.decays), dynamics.steps)
+            loadings = sums.fit(partial(_nearer, kernel, hurst, within))[0] + np.append(
+                0, recursion.gains
+            )
+            terms[inside, ON_PREVIOUS], y_gains[inside] = loadings[:, 0], loadings[:, 1:]
+            of_y.variance[inside, 0] = sums.variance(loadings, within.step)
     earlier = None
     if of_y.earlier is not None and of_nodes.earlier is not None:
         earlier = np.hstack([of_y.earlier, of_nodes.earlier])
@@ -167,7 +210,6 @@ def in_continuous_time(
     on_present = of_y.on_present[:, 0] * marks.share ** (hurst - 0.5)
     explained = of_y.variance[:, 0] + on_present**2 * marks.share
     wanted = model.y_variance(seen.dates) / grid[1] ** (2 * hurst)
-    terms = np.zeros((len(seen.dates), 5))
     terms[:, ON_EARLIER] = np.sqrt(np.minimum(wanted / explained, 1))
     terms[:, ON_PRESENT] = terms[:, ON_EARLIER] * on_present
     terms[:, ON_FRESH] = np.sqrt(
@@ -180,9 +222,27 @@ def in_continuous_time(
     with np.errstate(over="ignore"):
         means = np.exp(model.mixture.log_step_means(layout.extended)) * grid[1]
     rhos = correlations(model, grid, shift, dynamics.rho)
-    return layout.recorder(
-        dynamics, rhos, recursion.gains, terms, log_medians, of_nodes, means, earlier
-    )
+    found = layout.recorder(dynamics, rhos, y_gains, terms, log_medians, of_nodes, means, earlier)
+    return _with_states(found, model, grid, shift) if seen.states else found
+
+
+def _nearer(kernel: Kernel, hurst: float, marks: Marks, ages: Array) -> Array:
+    """What the weight of an earlier z gains when Y is taken at a date, and not at its step's end.
+
+    There is a row for each date. The z of the step before the date's has the age 0.
+    """
+    starts = np.maximum(marks.step[:, None] - ages, 1) - 0.5
+
+    def weights(lags: Array) -> Array:
+        return cells.cell_means(hurst, lags) * kernel.shape(hurst, lags - 0.5, starts)
+
+    return weights(ages + 1 + marks.share[:, None]) - weights(ages + 2)
+
+
+def _with_states(
+    found: GaussianRecorder, model: Model, grid: Array, shift: float
+) -> GaussianRecorder:
+    return replace(found, forecaster=LognormalForecaster.on(model, grid, found.plan.marks, shift))
 
 
 def on_named_grid(
@@ -205,7 +265,7 @@ def on_named_grid(
         weights, leftover = convolution(layout.lags), float(np.sum(sampler.map.filters**2))
 
     at_end, recursion = marks.share == 1, dynamics.sampler.recursion
-    terms = np.zeros((len(seen.dates), 5))
+    terms = np.zeros((len(seen.dates), Y_TERMS))
     terms[:, ON_EARLIER] = terms[:, ON_REMAINDER] = at_end
     terms[:, ON_PRESENT], terms[:, ON_DRIVING] = at_end * recursion.newest, ~at_end
     of_nodes = Loadings.of(weights, weights, marks.step, layout.nodes, dense=False)
@@ -217,6 +277,7 @@ def on_named_grid(
         means = np.exp(log_medians[:, :-1] + 2 * slopes(model, grid[1])[:, None] ** 2 * variance)
     at_dates = log_medians[:, np.append(0, marks.step + at_end)]
     rhos = np.full(dynamics.steps, dynamics.rho)
-    return layout.recorder(
+    found = layout.recorder(
         dynamics, rhos, recursion.gains, terms, at_dates, of_nodes, means * grid[1]
     )
+    return _with_states(found, model, grid, 0.0) if seen.states else found

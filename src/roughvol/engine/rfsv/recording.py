@@ -27,8 +27,9 @@ from roughvol.engine.simd.vectors import (
 from roughvol.support.validation import Array
 
 # Y at a date is a sum of these: the part that earlier steps explain, the present step's z so far,
-# the Y that drives this step, the scheme's remainder for the next Y, and a fresh normal.
-ON_EARLIER, ON_PRESENT, ON_DRIVING, ON_REMAINDER, ON_FRESH = range(5)
+# the Y that drives this step, the scheme's remainder for the next Y, a fresh normal, and the
+# previous step's z.
+ON_EARLIER, ON_PRESENT, ON_DRIVING, ON_REMAINDER, ON_FRESH, ON_PREVIOUS, Y_TERMS = range(7)
 # A path's running sums: the martingale part of log S, Σ z since the last date, Σ v Δ, and the
 # variance of log S since the last date that W does not explain.
 _SHOCKS, _DRIVER, _INTEGRAL, _UNEXPLAINED = range(4)
@@ -44,10 +45,11 @@ class Plan(NamedTuple):
     swap_ends: Marks
     step: float
     y_scale: float
-    y_terms: Array  # (dates, 5)
+    y_terms: Array  # (dates, Y_TERMS)
     slopes: Array  # Of each component's logarithm in Y.
     log_medians: Array  # (dates, components)
-    on_memory: Array  # (Gaussians, the recursion's sums)
+    y_on_memory: Array  # (dates, the recursion's sums)
+    on_memory: Array  # (nodes, the recursion's sums)
     on_present: Array  # (dates, nodes)
     compensators: Array  # (dates, nodes): Var X / 2.
     weights: Array  # (dates, components, nodes, periods)
@@ -56,11 +58,11 @@ class Plan(NamedTuple):
 
 
 @inline
-def _from_earlier(plan: Plan, memory: Array, given: Array, k: int, row: int) -> Vector:
-    """The part of Gaussian k that earlier steps explain. `row` is its place in `given`."""
+def _from_earlier(on_memory: Array, memory: Array, given: Array, k: int, row: int) -> Vector:
+    """What earlier steps explain of the Gaussian in row k. `row` is its place in `given`."""
     total = load(given, row) if given.size else splat(0.0)
-    for m in range(plan.on_memory.shape[1]):
-        total = fma(plan.on_memory[k, m], load(memory, m), total)
+    for m in range(on_memory.shape[1]):
+        total = fma(on_memory[k, m], load(memory, m), total)
     return total
 
 
@@ -142,9 +144,9 @@ def _fill_tile(
     out: Array,
 ) -> None:
     marks, ends, tiles = plan.marks, plan.swap_ends, len(noise.seeds) // LANES
-    field, gaussians, swaps = out.shape[1] * tiles, len(plan.on_memory), len(ends.step)
+    field, gaussians, swaps = out.shape[1] * tiles, 1 + len(plan.on_memory), len(ends.step)
     memory, sums, totals, steps = tile.memory, tile.sums, tile.totals, marks.step[-1] + 1
-    y, mark, ended, taken = splat(0.0), 0, 0, 0
+    y, previous, mark, ended, taken = splat(0.0), splat(0.0), 0, 0, 0
     for step in range(steps):
         j = step % BLOCK
         if j == 0:
@@ -178,7 +180,9 @@ def _fill_tile(
                 mark * gaussians * tiles + tile.number,
                 plan.y_terms[mark, ON_REMAINDER] * remainder,
             )
-            at_date = plan.y_terms[mark, ON_EARLIER] * _from_earlier(plan, memory, given, 0, row)
+            at_date = _from_earlier(plan.y_on_memory, memory, given, mark, row)
+            at_date = fma(plan.y_terms[mark, ON_PREVIOUS], previous, at_date)
+            at_date = plan.y_terms[mark, ON_EARLIER] * at_date
             at_date = fma(plan.y_terms[mark, ON_PRESENT], known, at_date + arrived)
             at_date = fma(plan.y_terms[mark, ON_DRIVING], y, at_date)
             if plan.y_terms[mark, ON_FRESH]:
@@ -189,7 +193,7 @@ def _fill_tile(
             for p in range(len(plan.lengths)):
                 store(totals, p, plan.rest[mark, p] * variance)
             for k in range(1, gaussians):
-                x = _from_earlier(plan, memory, given, k, row + k * tiles)
+                x = _from_earlier(plan.on_memory, memory, given, k - 1, row + k * tiles)
                 x = fma(plan.on_present[mark, k - 1], known, x)
                 _add_node(plan, mark, k - 1, x + arrived if k == 1 else x, totals)
             for p in range(len(plan.lengths)):
@@ -202,7 +206,7 @@ def _fill_tile(
 
         if done < 1:
             _advance(sums, stdev, variance, z - known, 1 - done)
-        y = convolve(recursion, memory, z, remainder)
+        y, previous = convolve(recursion, memory, z, remainder), z
 
 
 @compiled
