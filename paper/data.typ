@@ -70,9 +70,10 @@
   "not reproduced": rgb("#f6cdb8"),
   "not supported": rgb("#f6cdb8"),
   "depends on the setting": rgb("#e6dcf2"),
+  "depends on the reference": rgb("#f2dcea"),
   "inconclusive": luma(230),
 )
-#let word(name) = if name == "depends on the setting" { "depends" } else { name }
+#let word(name) = if name.starts-with("depends") { "depends" } else { name }
 #let verdict(name) = box(fill: colours.at(name), inset: (x: 2pt), outset: (y: 2pt), name)
 #let mark(c) = if c.rests_on == "" [] else if "MATLAB" in c.rests_on [~‡] else [~†]
 

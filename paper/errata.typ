@@ -21,6 +21,9 @@ Equations, algorithms and sections are the paper's.
 + *The drift $-rho^2 sigma \/ 2$ belongs to $log S^1$* (eq.~22), not to $dif S^1 \/ S^1$. As printed, $S^1$ would lose #percent(evidence("drift_loss")) of its mean in a year at Table A's $rho$ and a constant variance $v_0$.
 + *A “negative” variance ratio means a negative logarithm* (eq.~26). In our sweep #percent(evidence("factors_negative"), digits: 0) of the ratios are negative, and #percent(evidence("factors_below_one")) are below 1.
 + *The guard's second criterion is reversed* (Section 4.3.2). A sound call is not above the spot. As printed, it would reject #percent(evidence("prices_not_above_spot")) of the sweep's mean turbo prices.
++ *The guard does not keep a price below the spot* (Section 4.3.2), since the plain price that it falls back on has no upper bound.#if not missing(evidence("guard_price")) [
+    Take a spot of 1, $v_0 = #evidence("guard_v0")$, $eta = #evidence("guard_eta")$, $rho = #evidence("guard_rho")$, $H = #evidence("guard_hurst")$, $T = #evidence("guard_maturity")$, strikes from #evidence("guard_first_strike") to #evidence("guard_last_strike"),
+    and #evidence("guard_paths") hybrid paths of #evidence("guard_steps") steps. The seed #evidence("guard_rng"), picked for this, then gives a guarded price of #e("guard_price", digits: 2).]
 + *Typos.* The introduction swaps the $alpha = 0$ and $alpha = 1$ of eq.~13. The convolution after eq.~20 drops the exponent $H - 1\/2$. The mean over batches after eq.~27 divides by the number of paths. The sample moment after eq.~24 lacks its absolute value.
 
 #captioned(

@@ -5,7 +5,7 @@
 #set page(paper: "a4", margin: (x: 2cm, y: 1.5cm), numbering: "1", header: if reduced {
   align(center, text(fill: rgb("#b03000"))[*REDUCED RUN: smaller than the paper's. Do not cite these numbers.*])
 } else if "upgraded" in provenance {
-  align(center, text(fill: rgb("#b03000"))[*From results of release #provenance.upgraded, judged anew.#if provenance.upgraded != "0.3" [ What it did not measure is missing; run the workflow for that.]*])
+  align(center, text(fill: rgb("#b03000"))[*From results of release #provenance.upgraded, judged anew.#if provenance.upgraded in ("0.1", "0.2") [ What it did not measure is missing; run the workflow for that.]*])
 })
 #set text(size: 10pt, lang: "en", region: "gb")
 #set par(justify: true)

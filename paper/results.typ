@@ -24,7 +24,7 @@ its last row to all of a path's normals. That gives the very number at which the
 == Run time
 
 The paper convolves each path by FFT, and multiplies by Cholesky's factor for all paths at once. It finds Cholesky faster than hybrid
-beyond 2,500 paths on every grid. We time the same forms, and ask whether Cholesky wins there. #finding("break-even")
+beyond 2,500 paths on every grid. We time the same forms, and ask whether Cholesky is the faster there. #finding("break-even")
 For each path, Cholesky's work grows with the square of the steps and the FFT's little faster than the steps, so a break-even in paths alone
 describes one implementation on one machine. Our loop over the paths is compiled, so that Python's interpreter is not what is timed.
 
@@ -91,29 +91,30 @@ paths. Each bin of a parameter shows the cells of $alpha = 0$ in its left half a
 Where every plain payoff is 0, turbo counts as having more variance.
 The coefficient of variation is the batches' standard deviation over their mean. Figures 7, 8 and 11 draw it on the same axis.
 
-#plot("6", "fig06_variance_reduction", width: 100%)[
+#plot("6", "fig06_variance_reduction", width: 90%)[
   Turbo's variance over plain Monte Carlo's. Above the black line turbo has more variance, but it need not be worse: plain Monte Carlo also looks steady when it misses the paths that carry
   the price. In #percent(found("noisier_but_nearer_turbo"), digits: 0) of those #whole(found("noisier_turbo")) cells, turbo has the smaller squared error against the parity price of @bias, which is not the paper's price.
 ]
 #let across(name) = [from #fixed(found("variation_low_" + name), 2) to #fixed(found("variation_high_" + name), 2)]
-#plot("7", "fig07_variation_standard", width: 100%)[
+#plot("7", "fig07_variation_standard", width: 90%)[
   Plain Monte Carlo's coefficient of variation. Between a parameter's lowest and highest quarter, the median goes #across("strike") for the strike,
   #across("rho") for $rho$, #across("eta") for $eta$, and #across("v0") for $v_0$.
 ]
-#plot("8", "fig08_variation_turbo", width: 100%)[
+#plot("8", "fig08_variation_turbo", width: 90%)[
   Turbo's coefficient of variation. A cross is a negative mean price, drawn at its absolute value.
   #("negative-otm", "negative-near-zero", "negative-low-eta").map(id => finding(id)).join(" ")
 ]
-#plot("9", "fig09_relative_error", width: 100%)[
+#plot("9", "fig09_relative_error", width: 90%)[
   The distance between the mean prices of turbo and plain Monte Carlo, relative to the latter: the paper's measure of bias.
   It cannot say which of the two is wrong, and an exact price also lies far from plain Monte Carlo for $rho > 0$. @bias judges both against the references.
 ]
 
 == The guard
 
-The guard replaces a turbo price that is negative, above the spot or out of order. The paper promises fewer and milder outliers, and prices between 0 and the spot, which holds by construction.
-So at each strike where turbo fails in Figure 5’s case, we ask that the guard leave no negative price, and at most #sys.inputs.factor times the variance of plain Monte Carlo. #finding("repair")
+The guard replaces a turbo price that is negative, above the spot or out of order. The paper promises fewer and milder outliers, and prices between 0 and the spot. No price can be negative, but the plain price that the guard falls back on can exceed the spot (@errata).
+At each strike where turbo fails in Figure 5’s case, we ask that the guard leave no negative price, and at most #sys.inputs.factor times the variance of plain Monte Carlo. #finding("repair")
 Such a bias comes from the wrong prices that are positive and in order, which the guard lets through. We measure it against the conditional estimator, and do not judge it: enough batches detect any bias.
+Over the sweep, the verdict on the claim that the guard removes most outliers is “#claim("outliers-removed").verdict”. #finding("outliers-removed")
 
 The paper sums up guarded turbo by an average variance reduction, and its text does not say how it averages. We average the ratio that it defines, turbo's variance over plain Monte Carlo's, in the cells where neither is 0.
 #finding("mean-reduction") A mean of the reciprocals would say nothing: one cell in which turbo has almost no variance can outweigh all the others.
@@ -122,6 +123,6 @@ The paper sums up guarded turbo by an average variance reduction, and its text d
   The batches of Figure 5 under guarded turbo. At $K = #last$ it replaces #percent(failing("replaced_share", "modified-turbo")) of
   all prices, and the standard deviation is #short(failing("std", "modified-turbo")).
 ]
-#plot("11", "fig11_variation_modified", width: 100%)[
+#plot("11", "fig11_variation_modified", width: 90%)[
   Guarded turbo's coefficient of variation; compare Figure 8. We call a cell above 1 an outlier: its noise exceeds its price.
 ]

@@ -9,12 +9,12 @@
   let text = in-symbols(setting)
   if "," in text { text.replace(", ", "\n") } else { text.replace(regex("^\S+ "), m => m.text.trim() + "\n").replace(" to ", "–") }
 }
-#let answers = ("reproduced": "yes", "partly": "partly", "not reproduced": "no", "inconclusive": "unclear", "depends on the setting": "depends")
+#let answers = ("reproduced": "yes", "partly": "partly", "not reproduced": "no", "inconclusive": "unclear", "depends on the setting": "depends", "depends on the reference": "by ref.")
 // Why the last column is what it is, where a row's answers differ.
 #let reason(id) = {
   let own = where(rows, id: id)
   let verdict = claim(id).verdict
-  if own.all(row => row.verdict == verdict) or claim(id).rule == "too small" or verdict == "depends on the setting" { none }
+  if own.all(row => row.verdict == verdict) or claim(id).rule == "too small" or verdict.starts-with("depends") { none }
   else if claim(id).rule == "one case" [one case \ suffices]
   else if own.any(row => lower(row.flips) == "true") [at best]
   else [no clear \ change]
@@ -32,7 +32,7 @@
     align: (x, _) => if x == 0 { left + horizon } else { center + horizon },
     cells.map(row => row.id).dedup().map(id => (
       [#claim(id).claim \ #text(fill: luma(90), claim(id).measure)],
-      ..where(cells, id: id).map(row => table.cell(fill: colours.at(row.verdict))[#answers.at(row.verdict) \ #text(fill: luma(70), row.brief)]),
+      ..where(cells, id: id).map(row => table.cell(fill: colours.at(row.verdict))[#answers.at(row.verdict) \ #text(fill: luma(70), row.brief.replace(", ", "\n"))]),
       table.cell(fill: colours.at(claim(id).verdict), [*#answers.at(claim(id).verdict)*#if reason(id) != none [\ #text(fill: luma(70), reason(id))]]),
     )),
   )
@@ -57,7 +57,7 @@ Of them, #claims.filter(c => c.verdict == "depends on the setting").len() depend
 
 #captioned("Table B", varied("sweep", [Does it hold in this part of the sweep?], [whole \ sweep]), breakable: true)[
   Claims under other settings, with the deciding number in grey. The answer also depends on that number's interval, which is wider on a part of the sweep; `results/sensitivity.csv` has it.
-  A change to or from “unclear” counts only if the part's interval excludes the whole sweep's number.
+  A change to or from “unclear” counts only if the part's interval excludes the whole sweep's number. “By ref.” is a verdict that depends on the reference: its two numbers are against the expected payoff and the parity price (@bias).
 ]
 #block(breakable: false, varied("sample_size", [Does it hold at this spot?], [all \ spots]))
 #block(breakable: false, varied("grid_error", [Does it hold at this tolerance?], [ours \ #found("grid_tolerance")]))

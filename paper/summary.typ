@@ -4,7 +4,7 @@
 
 #heading(numbering: none)[Summary]
 
-#block(fill: luma(243), inset: 8pt, width: 100%, text(size: 10.5pt, read("conclusion.txt").replace("'", "’")))
+#block(fill: luma(243), inset: 8pt, width: 100%, read("conclusion.txt").replace("'", "’"))
 
 *What the paper studies.* A share's volatility is _rough_ if it is more jagged than Brownian motion. Options under such a model are priced by simulating
 many paths, one time step after another. Matas and Pospíšil [1] compare three _schemes_ that make the paths: the exact Cholesky method, and two
@@ -14,19 +14,22 @@ Their _guard_ replaces an impossible turbo price by the plain one. Much turns on
 *What we did.* We rebuilt the study in Python from its text, correcting several printed formulas (@errata), and judged each of its claims by a stated rule. The table has its main claims in our words, and the next page has all.
 
 #ruled(
-  (2.3fr, auto, 4.4fr),
+  (2.1fr, auto, 5.2fr),
   ([The paper says], [Verdict], [We find]),
-  size: 9pt,
-  pad: 2.7pt,
+  size: 8.5pt,
+  pad: 2.5pt,
   headlines.map(c => ([#c.claim#mark(c)], table.cell(fill: colours.at(c.verdict), word(c.verdict)), c.lead)),
 )
-#block(above: 0.6em, text(size: 9pt)[
-  † rests on settings that we had to assume, and ‡ on the speed of the paper's MATLAB code: there, a disagreement need not be an error in the paper. “Depends” means that only some of our settings bear the claim out.
+#block(above: 0.6em, text(size: 8.5pt)[
+  † rests on settings that we had to assume, and ‡ on the speed of the paper's MATLAB code: there, a disagreement need not be an error in the paper. “Depends” means that only some of our settings, or only one of the two prices below, bear the claim out.
   A volatility point is the step from 20% to 21%. A call is the right to buy the share at the strike. It is far out of the money if that is far above the spot, the share's price.
 ])
 
-*What to keep in mind.* We never saw the paper's figures: our copy has their captions, but no images. Their axes may show settings that we had to assume.
-And for $rho > 0$ a call has two defensible prices. Most of turbo's bias there is a pull away from the paper's, the expected payoff, towards the other, which our own package quotes (@bias).
+*What to keep in mind.* Our copy of the paper lacks the figures' images, whose axes may show settings that we had to assume.
+#if not missing(evidence("guard_price")) and evidence("guard_price") > 1 [The guard's promise of prices below the spot is false (@errata).]
+
+*A call has two prices if $rho > 0$.* One is what it pays on average in the continuous model. The other, which our package quotes, is that average on a grid of time steps, however fine. It is higher, because it
+includes huge payoffs that are too rare to sample. Turbo tends towards the higher price, and plain Monte Carlo towards the lower (@bias).
 
 *What we add.* The paper's time steps bias a price, and no standard error shows it.#if not missing(found("grid_error_matched")) and found("grid_error_matched") < found("grid_error_hybrid") / 4 [ Our `matched` scheme removes most of that bias on the same steps (@grid).]
 The paper expects similar results from two other rough models. For turbo's gain and its failure near $rho = 0$, that is

@@ -123,14 +123,17 @@ def test_a_claim_that_is_unclear_or_false_in_every_setting_is_inconclusive():
 @pytest.mark.parametrize(
     ("claim", "other", "words"),
     [
-        ("bias", NO, "main warning"),
-        ("repair", OPEN, "negative or huge"),
+        ("unstable-positive", NO, "main warning"),
+        ("bias", YES, "which price"),
+        ("repair", OPEN, "tames turbo"),
         ("best-pair", YES, "not the fastest"),
     ],
 )
 def test_the_conclusion_says_only_what_the_verdicts_bear_out(claim, other, words):
     claims = CLAIMS.assign(verdict=YES).set_index("id")
     claims.loc[["equal-pricing", "best-pair"], "verdict"] = NO
+    claims.loc[["bias", "bias-modified"], "verdict"] = "depends on the reference"
+    claims.loc["outliers-removed", "verdict"] = OPEN
     assert words in conclusion(claims.reset_index())
     claims.loc[claim, "verdict"] = other
     said = conclusion(claims.reset_index())

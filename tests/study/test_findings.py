@@ -13,7 +13,7 @@ from roughvol.engine.rfsv.sampler import get_sampler
 from roughvol.models.rfsv import Model
 from roughvol.schemes import SCHEMES
 from roughvol.study.aggregate.grid_error import limit
-from roughvol.study.report import findings, printed
+from roughvol.study.report import errata, findings, printed
 from roughvol.study.simulate.volterra import for_y_alone
 
 ROOT = Path(__file__).parents[2]
@@ -63,6 +63,10 @@ def test_the_tables_draw_the_last_values_of_whole_paths(scheme):
     y, dw = np.empty((5, 51)), np.empty((5, 50))
     sampler.fill_paths(streams.seeds(slice(0, 5)), 1.0, 0.1, y, dw)
     assert sampler.last_values(streams, 5) == pytest.approx(y[:, -1], abs=1e-8)
+
+
+def test_the_guard_lets_a_call_exceed_the_spot():
+    assert dict(errata._guard())["guard_price"] > 1
 
 
 def test_the_mean_volatility_without_roughness():

@@ -165,6 +165,7 @@ outliers = partial(sweep, sweep_claims.outliers)
 needed, spread = partial(sizes, case_claims.paths_needed), partial(sizes, case_claims.sample_size)
 EXPLODES = "10 + z * (0.1 + 100 * (strike == 150))"
 UNSTABLE = "variance = 1 + (estimator == 'turbo') * u * ({})"
+WHOLE = "lost_mass = 0\nmean = 1 + "
 LIKE_THE_PAPER = "variance_factor = 0.1 + 9 * (rho == 0.05) * (strike == 150)"
 
 # For each claim: what judges it, an argument for which it is true, and one for which it is false.
@@ -210,8 +211,8 @@ PAIRS = {
         "relative_error = u * (2 + rho)",
         "relative_error = u * (2 - rho)",
     ),
-    "bias": (bias, "mean = 1 - lost_mass + 0.2 * (rho > 0.5)", "mean = 1 - lost_mass + z / 500"),
-    "bias-alpha": (bias, "mean = 0.6 + u / (2 + 9 * alpha)", "mean = 0.6 + u / (11 - 9 * alpha)"),
+    "bias": (bias, "mean = 1 + 0.2 * (rho > 0.5)", "mean = 1 - lost_mass + z / 500"),
+    "bias-alpha": (bias, WHOLE + "u / (2 + 9 * alpha)", WHOLE + "u / (11 - 9 * alpha)"),
     "repair-onset": (onset, "strike >= 120", "strike < 120"),
     "repair": (lambda guarded: repair(turbo=EXPLODES, guarded=guarded), "10 + z", "10 + 3 * z"),
     "outliers-removed": (
@@ -222,7 +223,7 @@ PAIRS = {
     "outliers-small-v0": (outliers, "variation = 1.11 - v0", "variation = 2 * u"),
     "bias-modified": (
         bias,
-        "mean = 0.6 + 0.2 * (rho > 0.5)",
+        "mean = 1 + 0.2 * (rho > 0.5)",
         "mean = 0.6 + 0.2 * (rho > 0.5) * (estimator == 'turbo')",
     ),
     "avoid-extremes": (
@@ -274,6 +275,11 @@ def test_two_sound_schemes_do_not_outvote_a_bad_one(scheme, column):
 def test_the_expected_payoff_is_not_biased_however_far_from_plain_monte_carlo():
     found = bias("mean = (reference - lost_mass) * (1 - 0.5 * (estimator == 'standard'))")
     assert {finding.verdict for _, finding in found} == {NO}
+
+
+def test_the_parity_price_is_biased_against_only_one_reference():
+    found = dict(bias("mean = reference"))["bias"]
+    assert (found.verdict, found.brief) == ("depends on the reference", "100%, 0%")
 
 
 def test_an_error_within_its_noise_is_no_bias():
@@ -328,14 +334,14 @@ def test_close_timings_and_overlapping_repeats_tie(times):
 @pytest.mark.parametrize(
     ("cholesky", "words"),
     [
-        ("steps / 1500", "wins up to 1,000 steps and loses from 2,500 steps up"),
+        ("steps / 1500", "is faster up to 1,000 steps and slower from 2,500 steps up"),
         (
             "steps / 1000",
-            "wins up to 250 steps; ties 2 of 2 timings on 1,000 steps; loses",
+            "is faster up to 250 steps, about as fast on 1,000 steps and slower",
         ),
-        ("2 - 1.5 * (steps == 1000)", "wins 2 and loses 2 of 4 timings on 250 to 1,000 steps;"),
-        ("0.5", "wins on every grid"),
-        ("2", "loses on every grid"),
+        ("2 - 1.5 * (steps == 1000)", "is not always faster or slower on 250 to 1,000 steps"),
+        ("0.5", "is faster on every grid"),
+        ("2", "is slower on every grid"),
     ],
 )
 def test_the_crossover_is_told_as_measured(cholesky, words):

@@ -29,11 +29,11 @@ NEGATIVE = "negative-otm negative-near-zero negative-low-eta".split()
 BIASED = "bias bias-alpha bias-modified".split()
 FAILS = "turbo-failure turbo-failure-bias repair-onset similar-ou similar-cir".split()
 GAINS = "variance-falls best-negative rho-matters-most reduction-factors mean-reduction".split()
-# `auto` is above the expected payoff on purpose, and only the sweep has it.
+# Only the sweep has `auto`.
 FALSE_FOR = {
     "standard": UNSTABLE + NEGATIVE + BIASED + FAILS + GAINS + ["gap"],
     "conditional": UNSTABLE + NEGATIVE + BIASED + FAILS,
-    "auto": UNSTABLE + NEGATIVE,
+    "auto": UNSTABLE + NEGATIVE + BIASED,
     "turbo": ["repair", "outliers-removed", "repair-onset"],  # In the guard's place.
 }
 
@@ -73,8 +73,13 @@ def test_no_rule_finds_a_false_claim_true(estimator, committed):
 
 
 def test_the_same_rules_do_find_turbo_at_fault(committed):
-    faults = ["unstable-positive", "bias", "turbo-failure", "turbo-failure-bias", "similar-cir"]
+    faults = ["unstable-positive", "turbo-failure", "turbo-failure-bias", "similar-cir"]
     assert all(judged("turbo", committed)[claim] in TRUE for claim in faults)
+
+
+def test_turbo_and_auto_are_both_too_high_against_one_reference_only(committed):
+    found = {judged(estimator, committed)["bias"] for estimator in ("turbo", "auto")}
+    assert found == {"depends on the reference"}
 
 
 @pytest.mark.parametrize("batches", [100, 1500, 10**8])

@@ -50,7 +50,11 @@ def test_verify_passes_honest_runs_and_names_a_tampered_number(project):
 
 
 def as_released(results, release):
-    """Cuts results back to the files, columns and config of a release, and to a short sweep."""
+    """Cuts results back to the rows, files, columns and config of a release, and a short sweep."""
+    errata = pd.read_csv(results / "errata.csv")
+    errata[~errata["quantity"].str.startswith("guard_")].to_csv(results / "errata.csv", index=False)
+    if release == "0.4":
+        return
     folder = ROOT / "tests/released" / release
     tables = json.loads((folder / "result-columns.json").read_text())
     for path in [*results.glob("*.csv"), *results.glob("*.parquet")]:
@@ -90,7 +94,7 @@ def test_redraw_rebuilds_figures_and_report_and_simulates_nothing(project, commi
     assert before == {path: path.read_bytes() for path in results.glob("*.*")}
 
 
-@pytest.mark.parametrize("release", ["0.1", "0.2", "0.3"])
+@pytest.mark.parametrize("release", ["0.1", "0.2", "0.3", "0.4"])
 def test_released_results_are_judged_anew_and_give_a_report(tmp_path, release, committed):
     """To save time, the only figure drawn is the one whose table the first two lack."""
     as_released(shutil.copytree(committed / "results", tmp_path / "results"), release)
@@ -106,7 +110,7 @@ def test_released_results_are_judged_anew_and_give_a_report(tmp_path, release, c
     assert pages(tmp_path / "report.pdf") > 10
     assert verdicts["equal-quality"] == "reproduced"
     assert "unstable-positive" in verdicts
-    later = ["supported", "reproduced"] if release == "0.3" else ["inconclusive"] * 2
+    later = ["supported", "reproduced"] if release >= "0.3" else ["inconclusive"] * 2
     assert verdicts[["similar-cir", "fails-alike"]].tolist() == later
     assert 0.2 < found["grid_error_hybrid"] < 0.45
     assert pd.isna(found["bias_payoff_median_turbo"]) == (release == "0.1")

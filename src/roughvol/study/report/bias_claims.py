@@ -6,7 +6,18 @@ from scipy.special import stdtrit
 
 from roughvol.study.aggregate.auto_sweep import SMALLEST_PRICE
 from roughvol.study.report.bootstrap import bootstrap, median
-from roughvol.study.report.verdicts import FAR_OFF, LEVEL, Findings, above, figure, unmeasured
+from roughvol.study.report.verdicts import (
+    FAR_OFF,
+    LEVEL,
+    Finding,
+    Findings,
+    above,
+    against_both,
+    figure,
+    unmeasured,
+)
+
+_REFERENCES = "payoff", "parity"
 
 
 def gap(sweep: pd.DataFrame) -> Findings:
@@ -28,34 +39,51 @@ def gap(sweep: pd.DataFrame) -> Findings:
 
 
 def bias(sweep: pd.DataFrame, batches: int) -> Findings:
-    """Against the expected payoff. Noise alone puts at most LEVEL of the prices above it."""
+    """Against the expected payoff in continuous time, and against the parity price.
+
+    The second is the expected payoff on the simulated grid, where no mass is lost. Noise alone
+    puts at most LEVEL of the prices above either.
+    """
     if sweep["lost_mass"].isna().all():
         yield from ((name, unmeasured("above")) for name in ("bias", "bias-alpha", "bias-modified"))
         return
-    cells = sweep[sweep["reference"] > SMALLEST_PRICE]
-    cells = cells.assign(high=100.0 * (off_the_payoff(cells, batches) > 0))
-    plain, conditional, turbo, guarded = (
-        cells[(cells["estimator"] == name) & (cells["rho"] > 0)]
-        for name in ("standard", "conditional", "turbo", "modified-turbo")
+    cells = sweep[(sweep["reference"] > SMALLEST_PRICE) & (sweep["rho"] > 0)]
+    cells = cells.assign(
+        payoff=off_the_payoff(cells, batches),
+        parity=off_the_payoff(cells.assign(lost_mass=0.0), batches),
+    )
+    plain, turbo, guarded = (
+        cells[cells["estimator"] == name] for name in ("standard", "turbo", "modified-turbo")
     )
     text = (
-        f"For ρ > 0, turbo puts {{}} of prices clearly above the expected payoff, and plain Monte "
-        f"Carlo {_high(plain)}. For the conditional estimator the share is {_high(conditional)}. "
-        f"Where no mass is lost, turbo's share is {_high(turbo[turbo['lost_mass'] == 0])} and "
-        f"plain Monte Carlo's {_high(plain[plain['lost_mass'] == 0])}."
+        "Turbo is clearly too high in {} of cases against the continuous model's price and {} "
+        "against the grid's, while plain Monte Carlo is clearly too low in "
+        f"{_shares(plain, -1)}. On the other side, turbo is clearly too low in "
+        f"{_shares(turbo, -1)}, and plain Monte Carlo too high in {_shares(plain, 1)}."
     )
-    yield "bias", above(bootstrap(turbo["high"], turbo["draw"]), 100 * LEVEL, text, "%")
+    yield "bias", _too_high(turbo, 100 * LEVEL, text, "%")
 
-    rfsv = turbo["alpha"] == 0
     text = (
-        f"Turbo is clearly too high for {_high(turbo[rfsv])} of the prices at α = 0 and "
-        f"{_high(turbo[~rfsv])} of the others: {{}} points more."
+        "The share of turbo's prices that are clearly too high is {} points larger at α = 0 "
+        "against the continuous model's price, and {} against the grid's."
     )
-    yield "bias-alpha", above(bootstrap(turbo["high"], turbo["draw"], split=rfsv), 0, text)
+    yield "bias-alpha", _too_high(turbo, 0, text, split=turbo["alpha"] == 0)
 
-    text = "For ρ > 0, guarded turbo puts {} of prices clearly above the expected payoff."
-    share = bootstrap(guarded["high"], guarded["draw"])
-    yield "bias-modified", above(share, 100 * LEVEL, text, "%")
+    text = (
+        "For ρ > 0, guarded turbo is clearly too high for {} of the prices against the continuous "
+        "model's price, and for {} against the grid's."
+    )
+    yield "bias-modified", _too_high(guarded, 100 * LEVEL, text, "%")
+
+
+def _too_high(
+    cells: pd.DataFrame, bound: float, text: str, unit: str = "", split: pd.Series | None = None
+) -> Finding:
+    payoff, parity = (
+        above(bootstrap(100.0 * (cells[name] > 0), cells["draw"], split=split), bound, "", unit)
+        for name in _REFERENCES
+    )
+    return against_both(payoff, parity, text)
 
 
 def off_the_payoff(cells: pd.DataFrame, batches: int | pd.Series) -> pd.Series:
@@ -71,8 +99,11 @@ def off_the_payoff(cells: pd.DataFrame, batches: int | pd.Series) -> pd.Series:
     return np.sign(error).where(beyond_noise & (error.abs() > FAR_OFF * cells["reference"]), 0)
 
 
-def _high(cells: pd.DataFrame) -> str:
-    return f"{figure(cells['high'].mean())}%" if len(cells) else "n/a"
+def _shares(cells: pd.DataFrame, side: int) -> str:
+    """The share of the prices that are clearly on this side of each reference."""
+    if cells.empty:
+        return "n/a"
+    return " and ".join(f"{figure(100 * (cells[name] == side).mean())}%" for name in _REFERENCES)
 
 
 def _gap(cells: pd.DataFrame) -> str:

@@ -75,20 +75,23 @@ def failure(statistics: pd.DataFrame, batches: int) -> Findings:
 
 
 def repair(statistics: pd.DataFrame, batches: int) -> Findings:
-    """What the paper promises of its guard: milder outliers, and prices within their bounds.
+    """The paper promises that its guard leaves milder outliers and no negative price.
 
-    It does not promise to leave no bias, and enough batches detect any. So that is only told.
+    Its promise of prices below the spot is among the errata. It does not promise to leave no
+    bias, and enough batches detect any. So that is only told.
     """
     turbo, guarded = (_faults(statistics, name, batches) for name in ("turbo", "modified-turbo"))
     left = guarded[turbo["noisy"] | turbo["negative"]]
     text = "Turbo fails at no strike here, so the guard has nothing to do."
     if len(left):
         worst = turbo.loc[left.index, "std"].idxmax()
+        plain = _case(statistics, "failing", "standard").loc[worst, "std"]
         text = (
-            f"At the worst strike of the paper's example, the guard cuts the standard deviation "
-            f"of turbo's price from {figure(turbo.loc[worst, 'std'])} to "
-            f"{figure(left.loc[worst, 'std'])}. At {{}} strikes where turbo fails, it leaves no "
-            "negative price and no excess variance."
+            "At the worst strike of the paper's example, the guard replaces "
+            f"{figure(100 * left.loc[worst, 'replaced_share'])}% of turbo's prices, so their "
+            f"standard deviation falls from {figure(turbo.loc[worst, 'std'])} to "
+            f"{figure(left.loc[worst, 'std'])}, where plain Monte Carlo's own is {figure(plain)}. "
+            "At {} strikes where turbo fails, it leaves no negative price and no excess variance."
         )
     if len(biases := guarded.loc[guarded["detected"], "error"]):
         sizes = [f"{figure(100 * error)}% at the strike {at:g}" for at, error in biases.items()]

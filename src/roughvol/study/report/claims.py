@@ -16,6 +16,7 @@ from roughvol.study.report import (
 from roughvol.study.report.published import large_enough, values_of
 from roughvol.study.report.sensitivity import ASSUMED
 from roughvol.study.report.verdicts import (
+    BY_REFERENCE,
     DEPENDS,
     INCONCLUSIVE,
     NOT_REPRODUCED,
@@ -32,6 +33,7 @@ TOO_SMALL = "too small"
 _OUTCOMES = {
     REPRODUCED: "holds in",
     PARTLY: "partly holds in",
+    BY_REFERENCE: "depends on the reference in",
     NOT_REPRODUCED: "fails in",
     INCONCLUSIVE: "is undecided in",
 }
@@ -92,7 +94,7 @@ def across_settings(table: pd.DataFrame, sensitivity: pd.DataFrame) -> pd.DataFr
     """A verdict that a setting flips depends on it. One case of a failure, in any, proves it.
 
     A claim that holds in no setting depends on none. It gets the kinder of its verdicts, since
-    any of the settings may be the paper's.
+    any of the settings may be the paper's. One that depends on the reference stays so.
     """
     table = table.copy()
     others = sensitivity[sensitivity["setting"] != ASSUMED]
@@ -104,6 +106,8 @@ def across_settings(table: pd.DataFrame, sensitivity: pd.DataFrame) -> pd.DataFr
         elif not rows["flips"].any():
             if len(seen) == 1 or table.loc[name, "rule"] != "count":
                 continue  # An interval is wider on a part of the sweep, which is no news.
+            verdict = assumed
+        elif assumed == BY_REFERENCE:
             verdict = assumed
         elif REPRODUCED in seen:
             verdict = DEPENDS

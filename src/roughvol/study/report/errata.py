@@ -1,6 +1,7 @@
 """The evidence for each place where we read the paper differently from its print."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,7 +26,7 @@ def evidence(
     tables: pd.DataFrame, smiles: pd.DataFrame, sweep: pd.DataFrame, seed: int, paths: int
 ) -> pd.DataFrame:
     """Named numbers, which the report's errata quote."""
-    rows = [*_smiles(smiles, seed, paths), *laws(), *_tables(tables), *_sweep(sweep)]
+    rows = [*_smiles(smiles, seed, paths), *laws(), *_tables(tables), *_sweep(sweep), *_guard()]
     return pd.DataFrame(rows, columns=["quantity", "value"])
 
 
@@ -87,6 +88,19 @@ def _tables(published: pd.DataFrame) -> Evidence:
         z = (published["mean_abs_error"] / expected - 1) / np.sqrt(SPREAD / batches)
         yield f"batches_{name}", batches
         yield f"spread_{name}", np.sqrt(np.mean(z**2))
+
+
+def _guard() -> Evidence:
+    """A counterexample, with a seed picked for it, to the guard's promised upper bound."""
+    model: dict[str, Any] = {"v0": 1.0, "eta": 0.18, "rho": -0.01, "hurst": 0.22}
+    run: dict[str, Any] = {"maturity": 2, "steps": 50, "paths": 300, "rng": 372}
+    strikes = np.arange(5, 17) / 10
+    calls = price(
+        Model(**model), strikes, scheme="hybrid", estimator="modified-turbo", threads=1, **run
+    )
+    yield from ((f"guard_{name}", value) for name, value in (model | run).items())
+    yield from {"guard_first_strike": strikes[0], "guard_last_strike": strikes[-1]}.items()
+    yield "guard_price", calls.price.max()
 
 
 def _sweep(sweep: pd.DataFrame) -> Evidence:

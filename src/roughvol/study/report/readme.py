@@ -37,8 +37,8 @@ def _verdicts(claims: pd.DataFrame) -> str:
         "Below, ρ is the correlation between the share and its volatility. The three ways, or "
         "schemes, are the exact Cholesky method and two approximations, hybrid and rDonsker. The "
         "guard replaces an impossible turbo price by that of plain Monte Carlo. For ρ > 0 a call "
-        "has two defensible prices, and most of turbo's bias is a pull from the paper's, the "
-        "expected payoff, towards the other."
+        "has two prices: its average payoff in the continuous model, and that on a grid of time "
+        "steps. The grid's is higher, because it includes huge payoffs that are too rare to sample."
     )
     note = (
         "† rests on settings that the paper does not give, or on the speed of its MATLAB code, so "
@@ -56,7 +56,7 @@ def _figures(results: Path) -> str:
         f"{found['grid_error_hybrid']:.2f} volatility points"
     )
     if pd.notna(found["grid_error_matched"]):
-        grid += f", and our `matched` scheme by {found['grid_error_matched']:.2f}"
+        grid += f", and `matched`, our correction of it, by {found['grid_error_matched']:.2f}"
 
     auto = pd.read_csv(results / "efficiency.csv").query("estimator == 'auto'")
     published = config["efficiency"]["published_paths"]
@@ -67,7 +67,7 @@ def _figures(results: Path) -> str:
     return (
         f"{grid}. The true values are known to {found['grid_limit_uncertainty']:.2f}.\n"
         f"Against the best estimator of McCrickerd and Pakkanen, on {auto['paths'].max():,} paths, "
-        f"our default estimator `auto` cuts the variance {gains}.\nOver "
+        f"our default estimator cuts the variance {gains}.\nOver "
         f"{config['sweep']['draws']:,} random sets of parameters, its 95% intervals cover an "
         f"independent price on the same grid in {covered:.1%} of cases, allowing for that price's "
         "noise."

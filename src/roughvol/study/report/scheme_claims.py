@@ -23,9 +23,9 @@ def tables(scores: pd.DataFrame) -> Findings:
     kinds = ["z_published", "z_variance_published", "apart"]
     z = cells.assign(apart=apart).melt("scheme", kinds).dropna()
     text = (
-        "The schemes agree with the paper's tables and with each other in {} comparisons, where "
-        "rDonsker needs our correction of its printed weights. Like the paper's, these "
-        "comparisons test only a path's end."
+        "The schemes agree with the paper's tables and each other in {} comparisons, but these "
+        "test only a path's end, where our corrected rDonsker has the exact variance by "
+        "construction. With its printed weights it would fail."
     )
     yield "equal-quality", agreement(z["value"], text, z["scheme"] + z["variable"])
 
@@ -76,10 +76,10 @@ def accuracy(
     apart = errors.sub(errors["cholesky"], axis=0).abs().max().map(figure)
     text = (
         f"At the paper's step size, the schemes misprice our test options by up to "
-        f"{figure(off.max())} volatility points, where we allow {tolerance:g}. Cholesky is off by "
-        f"{figure(off['cholesky'])}, hybrid by {figure(off['hybrid'])} and rDonsker by "
-        f"{figure(off['rdonsker'])}. From Cholesky on the same grid, hybrid is {apart['hybrid']} "
-        f"away and rDonsker {apart['rdonsker']}."
+        f"{figure(off.max())} volatility points, where we allow {tolerance:g}, and rDonsker is up "
+        f"to {apart['rdonsker']} from Cholesky. Hybrid is {apart['hybrid']} from Cholesky. Against "
+        f"the true prices, Cholesky is off by {figure(off['cholesky'])}, hybrid by "
+        f"{figure(off['hybrid'])} and rDonsker by {figure(off['rdonsker'])}."
     )
     uncertainty = f"errors known to {figure(rows['stderr'].max())}"
     yield "equal-pricing", count(close.groupby(rows["scheme"]).all(), text, uncertainty)

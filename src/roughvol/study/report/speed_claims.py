@@ -16,6 +16,7 @@ from roughvol.study.report.verdicts import (
 TIE = 1.1  # Timings closer than this tie: repeats on one machine differ by about as much.
 CHOLESKY, HYBRID, RDONSKER = "cholesky", "hybrid-looped", "rdonsker-looped"
 WIN, TIED, LOSS = 1, 0, -1
+_WORDS = {WIN: "faster", TIED: "about as fast", LOSS: "slower"}
 _TIMED = "on one machine"
 
 
@@ -80,7 +81,7 @@ def best_pair(runtime: pd.DataFrame, schemes: pd.DataFrame) -> Findings:
     most = runtime["paths"].max()
     outcomes = race(runtime[runtime["paths"] == most], CHOLESKY, HYBRID, RDONSKER)
     text = (
-        f"In a race on many paths against the other two schemes, Cholesky {crossover(outcomes)}. "
+        f"Against the other two schemes on many paths, Cholesky {crossover(outcomes)}. "
         f"For an equity index, guarded turbo under Cholesky cuts the "
         f"variance a median of {figure(cuts.median())} times."
     )
@@ -93,22 +94,22 @@ def crossover(outcomes: pd.Series) -> str:
     always = by_steps.min().eq(WIN).cummin()
     never = by_steps.max().eq(LOSS)[::-1].cummin()[::-1]
     if always.all() or never.all():
-        return f"{'wins' if always.all() else 'loses'} on every grid"
+        return f"is {_WORDS[WIN if always.all() else LOSS]} on every grid"
     mixed = always.index[~always & ~never]
-    parts = [f"wins up to {always.index[always].max():,} steps"] if always.any() else []
+    parts = [f"faster up to {always.index[always].max():,} steps"] if always.any() else []
     if len(mixed):
         grids = " to ".join(f"{steps:,}" for steps in sorted({mixed.min(), mixed.max()}))
-        parts.append(f"{_score(outcomes[outcomes.index.isin(mixed, 'steps')])} on {grids} steps")
+        tied = outcomes[outcomes.index.isin(mixed, "steps")].eq(TIED).all()
+        parts.append(f"{_WORDS[TIED] if tied else 'not always faster or slower'} on {grids} steps")
     if never.any():
-        parts.append(f"loses from {never.index[never].min():,} steps up")
-    return ("; " if len(mixed) else " and ").join(parts)
+        parts.append(f"slower from {never.index[never].min():,} steps up")
+    return f"is {listed(parts)}"
 
 
 def _score(outcomes: pd.Series) -> str:
-    verbs = {WIN: "wins", TIED: "ties", LOSS: "loses"}
     counts = outcomes.value_counts()
-    parts = [f"{verb} {counts[key]}" for key, verb in verbs.items() if key in counts]
-    return f"{listed(parts)} of {len(outcomes)} timings"
+    parts = [f"{words} in {counts[key]}" for key, words in _WORDS.items() if key in counts]
+    return f"is {listed(parts)} of {len(outcomes)} timings"
 
 
 def _faster(outcomes: pd.Series, text: str) -> Finding:

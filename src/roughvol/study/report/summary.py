@@ -4,7 +4,13 @@ import re
 
 import pandas as pd
 
-from roughvol.study.report.verdicts import DEPENDS, NOT_REPRODUCED, REPRODUCED
+from roughvol.study.report.verdicts import (
+    BY_REFERENCE,
+    DEPENDS,
+    INCONCLUSIVE,
+    NOT_REPRODUCED,
+    REPRODUCED,
+)
 
 # Each topic's sentence, with the verdicts that it may be said on.
 _TOPICS: dict[str, tuple[str, dict[str, tuple[str, ...]]]] = {
@@ -13,16 +19,21 @@ _TOPICS: dict[str, tuple[str, dict[str, tuple[str, ...]]]] = {
         "prices, works well when a share and its volatility move clearly in opposite "
         "directions, but otherwise it can turn unstable and give prices that are far off.",
         dict.fromkeys(
-            ["variance-falls", "turbo-failure", "unstable-positive", "bias"], (REPRODUCED,)
+            ["variance-falls", "turbo-failure", "turbo-failure-bias", "unstable-positive"],
+            (REPRODUCED,),
         ),
     ),
+    "turbo's bias": (
+        "Whether turbo is biased when the two move together depends on which price is taken for "
+        "the true one.",
+        dict.fromkeys(["bias", "bias-modified"], (BY_REFERENCE,)),
+    ),
     "the guard that it proposes for turbo": (
-        "The guard that the paper proposes keeps prices from turning negative or huge, but it "
-        "leaves a bias when the share and its volatility move together.",
-        dict.fromkeys(["repair", "bias-modified"], (REPRODUCED,)),
+        "A guard tames turbo in the paper's example, but our wider test of it is inconclusive.",
+        {"repair": (REPRODUCED,), "outliers-removed": (INCONCLUSIVE,)},
     ),
     "its three ways to simulate the volatility": (
-        "The paper's three ways to simulate the volatility give equally good samples, but its time "
+        "The paper's three ways to simulate the volatility agree at a path's end, but its time "
         "steps leave an error in prices, and on our machine the way that it recommends is often "
         "not the fastest.",
         {
@@ -35,7 +46,7 @@ _TOPICS: dict[str, tuple[str, dict[str, tuple[str, ...]]]] = {
 
 
 def conclusion(claims: pd.DataFrame) -> str:
-    """Three sentences. One that the verdicts do not bear out gives way to a count of them."""
+    """A sentence for each topic, or a count of its verdicts if they do not bear it out."""
     verdicts, sentences = claims.set_index("id")["verdict"], []
     for topic, (sentence, needs) in _TOPICS.items():
         if any(verdicts[name] not in allowed for name, allowed in needs.items()):

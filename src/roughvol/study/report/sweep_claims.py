@@ -8,6 +8,7 @@ from roughvol.study.report import bias_claims
 from roughvol.study.report.bootstrap import bootstrap, interval, median, resamples
 from roughvol.study.report.verdicts import (
     FACTOR,
+    Finding,
     Findings,
     Interval,
     Published,
@@ -57,8 +58,14 @@ def variance(sweep: pd.DataFrame, published: Published) -> Findings:
         f"{figure(rises[~positive].mean())}% at ρ < 0. But at ρ > 0 so is the conditional "
         f"estimator's for {figure(seeming)}%, though its true variance is never higher."
     )
-    least = published["variance-rises"][0]
-    yield "variance-rises", above(bootstrap(rises[positive], draws), least, text, "%")
+    yield "variance-rises", _often_noisier(turbo, published, text)
+
+
+def _often_noisier(turbo: pd.DataFrame, published: Published, text: str = "") -> Finding:
+    """The paper's measure of instability: how often turbo's sample variance is the higher."""
+    ratio = turbo.loc[turbo["rho"] > 0, "variance_factor"].dropna()
+    share = bootstrap(100.0 * (ratio > 1), turbo["draw"])
+    return above(share, published["variance-rises"][0], text, "%")
 
 
 def stability(sweep: pd.DataFrame, published: Published) -> Findings:
@@ -79,12 +86,27 @@ def stability(sweep: pd.DataFrame, published: Published) -> Findings:
         text = (
             f"Turbo clearly raises the variance of "
             f"{figure(unstable[split].mean())}% of the prices at {where}, and of "
-            f"{figure(unstable[~split].mean())}% of the others. That is {{}} points more."
+            f"{figure(unstable[~split].mean())}% of the others"
         )
         if name == "unstable-positive":
-            lower = 100 * (turbo.loc[split, "variance_factor"].dropna() < 1).mean()
-            text += f" Even at ρ > 0, it lowers the variance of {figure(lower)}% of the prices."
+            own = _often_noisier(turbo, published).verdict
+            text += f"; by the paper's own measure the claim is {own}"
+        text += ". The gap is {} points."
+        if name == "unstable-positive":
+            text += _where_unstable(turbo[split], unstable[split] > 0)
         yield name, above(bootstrap(unstable, turbo["draw"], split=split), 0, text)
+
+
+def _where_unstable(positive: pd.DataFrame, unstable: pd.Series) -> str:
+    lower = 100 * (positive["variance_factor"].dropna() < 1).mean()
+    text = f" Even at ρ > 0, turbo lowers the variance of {figure(lower)}% of the prices."
+    if positive["lost_mass"].isna().all() or not unstable.any():
+        return text
+    there = 100.0 * ((positive["lost_mass"] > 0) | (positive["rho"] < NEAR_ZERO))
+    return (
+        f" Of the unstable prices at ρ > 0, {figure(there[unstable].mean())}% lose mass or have "
+        f"ρ < {NEAR_ZERO}, as do {figure(there.mean())}% of all prices there.{text}"
+    )
 
 
 def best_side(sweep: pd.DataFrame) -> Findings:

@@ -48,7 +48,7 @@ def current(results: Path, published: Path) -> Iterator[Path]:
             "settings. Run the workflow's default target first."
         )
     provenance = json.loads((results / "provenance.json").read_bytes())
-    release = _release(provenance["config"], pd.read_csv(results / "claims.csv"))
+    release = _release(provenance["config"], results)
     if release is None:
         yield results
         return
@@ -57,18 +57,20 @@ def current(results: Path, published: Path) -> Iterator[Path]:
         config = resolve(provenance["config"])
         marked = provenance | {"config": config, "upgraded": release}
         (copy / "provenance.json").write_text(json.dumps(marked))
-        if release != "0.3":
+        if release in ("0.1", "0.2"):
             _add_columns(copy, config)
             _add_empty_tables(copy)
         judge(copy, published / "claims.csv", config)
         yield copy
 
 
-def _release(config: dict[str, Any], claims: pd.DataFrame) -> str | None:
+def _release(config: dict[str, Any], results: Path) -> str | None:
     """Told by what each release lacks. None for today's results."""
     if "other_models" not in config:
         return "0.1" if "reference" in config else "0.2"
-    return None if "unstable-positive" in set(claims["id"]) else "0.3"
+    if "unstable-positive" not in set(pd.read_csv(results / "claims.csv")["id"]):
+        return "0.3"
+    return None if "guard_price" in set(pd.read_csv(results / "errata.csv")["quantity"]) else "0.4"
 
 
 def _add_columns(folder: Path, config: dict[str, Any]) -> None:

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 REPRODUCED, PARTLY, NOT_REPRODUCED = "reproduced", "partly", "not reproduced"
 DEPENDS, INCONCLUSIVE = "depends on the setting", "inconclusive"
+BY_REFERENCE = "depends on the reference"  # True against only one of a call's two prices.
 SUPPORTED, NOT_SUPPORTED = "supported", "not supported"  # For what the paper only expects.
 LEVEL = 0.01  # The chance that noise alone fails a true claim.
 FACTOR = 2  # How far a rounded figure that rests on unpublished settings may lie from ours.
@@ -109,6 +110,18 @@ def about(ours: Interval, published: float, text: str, unit: str = "") -> Findin
     low, high = published / FACTOR, published * FACTOR
     inside, outside = low <= ours.low and ours.high <= high, ours.high < low or ours.low > high
     return _placed(ours, inside, outside, "about", text, unit)
+
+
+def against_both(payoff: Finding, parity: Finding, text: str) -> Finding:
+    """A claim of bias, judged against each of a call's two prices. `text` has a {} for each."""
+    verdicts = {payoff.verdict, parity.verdict}
+    verdict = BY_REFERENCE if REPRODUCED in verdicts else INCONCLUSIVE
+    return payoff._replace(
+        reproduced=text.format(payoff.brief, parity.brief),
+        uncertainty=f"{payoff.uncertainty}, and {parity.uncertainty.partition(': ')[2]}",
+        verdict=payoff.verdict if len(verdicts) == 1 else verdict,
+        brief=f"{payoff.brief}, {parity.brief}",
+    )
 
 
 def flips(assumed: Finding, other: Finding) -> bool:
