@@ -21,6 +21,8 @@ from .models.rfsv import volterra_moment as volterra_moment
 from .models.rough_heston import RoughHeston as RoughHeston
 from .plots.skew import plot_skew as plot_skew
 from .plots.smiles import plot_surface as plot_surface
+from .products.american.pricing import price_american as price_american
+from .products.american.results import AmericanPrices as AmericanPrices
 from .products.approximation import ApproximatePrices as ApproximatePrices
 from .products.approximation import approximate_price as approximate_price
 from .products.european import Prices as Prices
