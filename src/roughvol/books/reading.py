@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from roughvol.files.dates import day_of
 from roughvol.files.finding import Dialect
 from roughvol.files.headers import column_setting
 from roughvol.files.source import Source
@@ -26,6 +25,7 @@ from roughvol.market.contracts.symbols import add_terms, any_contract
 from roughvol.market.contracts.underlyings import ticker
 from roughvol.market.quotes.units import years_warning
 from roughvol.market.tables.table import Headers, OptionTable
+from roughvol.support.calendar import day_of
 from roughvol.support.messages import setting, warn
 
 _COLUMNS = ("strike", *SOURCES, "date", "kind", "contract", "root", "am_settlement")

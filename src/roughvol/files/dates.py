@@ -4,6 +4,8 @@ import re
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from typing import Any
 
+from roughvol.support.calendar import day_of
+
 ORDERS = ("dmy", "mdy", "ymd")
 # How many of each unit make a year.
 UNITS = {"years": 1, "months": 12, "weeks": 365 / 7, "days": 365, "trading-days": 252}
@@ -56,15 +58,6 @@ def clock(text: str) -> time | None:
         return time(hours, int(minute), int(second or 0), tzinfo=timezone(offset) if zone else None)
     except ValueError:
         return None
-
-
-def day_of(moment: date) -> date:
-    return moment.date() if isinstance(moment, datetime) else moment
-
-
-def has_time(moment: date) -> bool:
-    """Midnight is how programs write a bare date."""
-    return isinstance(moment, datetime) and moment.time() != time()
 
 
 def readings(cell: Any, order: str | None = None) -> dict[str, date]:

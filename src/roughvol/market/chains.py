@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from roughvol.files.dates import day_of
 from roughvol.files.finding import Dialect
 from roughvol.files.headers import column_setting
 from roughvol.files.source import Source
 from roughvol.market import summary
 from roughvol.market.calendar import settlement
+from roughvol.market.calendar.clocks import chain_clock
 from roughvol.market.calendar.maturities import (
     IN_YEARS,
     SOURCES,
@@ -44,6 +44,7 @@ from roughvol.market.tables.quoted import (
     vols,
 )
 from roughvol.market.tables.table import OptionTable
+from roughvol.support.calendar import day_of
 from roughvol.support.messages import setting, warn
 from roughvol.support.validation import choice
 
@@ -184,7 +185,8 @@ class ChainReader:
             notes += time_expiries(table, underlying, start)
         maturity = years(table, source, start, self.maturity_unit, morning)
         frame = pd.DataFrame({"maturity": maturity, **strikes(table, self.market.spot)})
-        facts = Facts(symbol=underlying_of(underlying) if underlying else None, date=start)
+        clock = chain_clock(table, source, underlying, start, morning, maturity) if start else None
+        facts = Facts(symbol=underlying and underlying_of(underlying), date=start, clock=clock)
 
         quoted, names = quote_columns(table, self.quoted)
         if source == "expiry":

@@ -8,12 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from roughvol.files.dates import day_of
 from roughvol.files.headers import column_setting
 from roughvol.files.source import Source
 from roughvol.market.calendar.maturities import given_moment
 from roughvol.market.chains import ChainReader
 from roughvol.market.tables.selection import dates_are_expiries
+from roughvol.support.calendar import day_of
 from roughvol.support.messages import setting
 
 

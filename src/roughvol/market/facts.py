@@ -1,13 +1,18 @@
 """What a chain knows of itself. `DataFrame.attrs` carry it to and from users, and no further."""
 
 import datetime
+import json
 from dataclasses import dataclass, replace
 from typing import Self
 
 import pandas as pd
 
-from roughvol.files.dates import day_of, has_time, moments
+from roughvol.files.dates import moments
+from roughvol.models.clock import Clock
+from roughvol.support.calendar import day_of, has_time
 from roughvol.support.messages import warn
+
+_CLOCK = "roughvol_clock"  # In attrs. It is text, since pandas copies attrs in every operation.
 
 
 @dataclass(frozen=True)
@@ -18,15 +23,23 @@ class Facts:
     exercise: str = "european"  # "american" if early exercise was taken out of prices.
     summary: tuple[str, ...] = ()  # What `read_chain` read.
     notes: tuple[str, ...] = ()  # What was assumed or overruled.
+    clock: Clock | None = None  # How its expiries became maturities.
+    has_rate: bool = False  # Whether a rate was given, which may have been 0.
 
     @classmethod
     def of(cls, quotes: pd.DataFrame) -> Self:
         given = quotes.attrs
         dates = set(moments(f"{given.get('date')} {given.get('time', '')}".strip()).values())
-        date = dates.pop() if len(dates) == 1 else None
-        lines = (tuple(given.get(name, ())) for name in ("summary", "notes"))
-        exercise = given.get("exercise", "european")
-        return cls(given.get("spot"), given.get("symbol"), date, exercise, *lines)
+        return cls(
+            spot=given.get("spot"),
+            symbol=given.get("symbol"),
+            date=dates.pop() if len(dates) == 1 else None,
+            exercise=given.get("exercise", "european"),
+            summary=tuple(given.get("summary", ())),
+            notes=tuple(given.get("notes", ())),
+            clock=Clock.from_entry(json.loads(given[_CLOCK])) if _CLOCK in given else None,
+            has_rate=given.get("has_rate", False),
+        )
 
     def noting(self, notes: list[str]) -> Self:
         """Warn of each note, and keep it for the report of the fit."""
@@ -38,6 +51,7 @@ class Facts:
         """Write them into `quotes.attrs`, as plain values that Parquet can store."""
         known: dict[str, object]
         known = {"spot": self.spot, "symbol": self.symbol, "summary": list(self.summary)}
+        known |= {"has_rate": self.has_rate, _CLOCK: self.clock and json.dumps(self.clock.entry())}
         if self.date and "date" not in quotes.attrs:
             known["date"] = day_of(self.date).isoformat()
             known["time"] = has_time(self.date) and self.date.isoformat().partition("T")[2]

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from roughvol.files.dates import UNITS, day_of, has_time
+from roughvol.files.dates import UNITS
 from roughvol.market.facts import Facts
 from roughvol.market.tables.table import OptionTable
+from roughvol.support.calendar import day_of, has_time
 
 
 def origin(

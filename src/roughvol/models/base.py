@@ -5,6 +5,7 @@
 This is the half of a model's contract that needs no simulation. `engine/contract.py` is the other.
 """
 
+import datetime
 import math
 from abc import ABC, abstractmethod
 from contextlib import suppress
@@ -14,9 +15,11 @@ from typing import Any, ClassVar, Protocol, Self, TypeAlias
 import numpy as np
 
 from roughvol.models import curves
+from roughvol.models.clock import Clock, When, checked_date, is_date
 from roughvol.models.forwards import ForwardCurve
 from roughvol.models.response import SpotResponse
 from roughvol.support import slips
+from roughvol.support.calendar import NEW_YORK, OPENING, Settlement, quoted_at
 from roughvol.support.messages import warn
 from roughvol.support.validation import Array, real
 
@@ -39,6 +42,12 @@ class BaseModel(ABC):
     # dividend. The second is the curve and those two as they last stood, which shows a change.
     forwards: ForwardCurve | None = None
     _last_market: LastMarket = None
+    # With these four, a model has a calendar and keeps what a fit knew of its quotes. `clock` is
+    # how its chain counted time, and `lacks_vix` marks a fit that saw no VIX quotes.
+    date: datetime.date | str | None = None
+    symbol: str | None = None
+    clock: Clock | None = None
+    lacks_vix: bool = False
     # The field that makes the variance random. `greeks` gives the slope in it, as d_eta.
     vol_of_vol: ClassVar[str]
     most_hurst: ClassVar[float] = 1.0  # Where the slope in H has to be taken from below.
@@ -84,10 +93,11 @@ class BaseModel(ABC):
         """With these `component_variances`, flat on each cell up to one of the `ends`."""
         return self.with_curve(curves.PiecewiseConstant(ends, levels[0]))
 
-    def at(self, when: float, spot: float | None = None) -> Self:
-        """The model `when` years from now, if the forward variance stays where it is today.
+    def at(self, when: When, spot: float | None = None) -> Self:
+        """The model at a later time, if the forward variance stays where it is today.
 
-        Its time 0 is that date. The forward variance, a mixture's shares and the market's forwards
+        `when` is in years, or a calendar date for a model that has a `date`. It becomes time 0.
+        The forward variance, a mixture's shares and the market's forwards
         and discounts are rolled. The spot is held unless `spot` is given.
 
         Examples
@@ -97,13 +107,41 @@ class BaseModel(ABC):
         >>> rv.Model(v0=curve, eta=1.9, rho=-0.9, hurst=0.07).at(0.125).v0
         PiecewiseConstant(times=(0.125, 0.875), values=(0.04, 0.09))
         """
-        later, time = self, real("when", when, 0, ends="[)")
+        later, date = self, None
+        if is_date(when):
+            clock, date = self.calendar("when"), checked_date("when", when)
+            if clock.is_after(date):
+                raise ValueError(
+                    f"when must not be before the model's date {self.date}, got {date}"
+                )
+            when = max(clock.elapsed(date), 0)
+        time = real("when", when, 0, ends="[)")
         if time > 0:
             self.require_restart()
-            later = self.with_rolled_variance(time)
+            later = self.with_rolled_variance(time).with_date_after(time, date)
             if self.forwards is not None:
                 later = later.changed(forwards=self.forwards.rolled(self, time))
         return later if spot is None else later.changed(spot=spot)
+
+    def calendar(self, name: str = "maturity", of_vix: bool = False) -> Clock:
+        """The clock that starts at `date`. Without one, refuse a date as the argument `name`."""
+        if not isinstance(self.date, datetime.date):
+            raise ValueError(
+                f"{name}: the model has no date, so its times are in years, but got a date or a "
+                "duration. Fit quotes that have their date, or in Python give the model one, as "
+                "in model.changed(date='2027-01-06')"
+            )
+        clock = (self.clock or Clock(self.date, quoted_at(self.date, NEW_YORK))).on(self.date)
+        if of_vix and self.symbol in ("SPX", "GSPC", "XSP") and not clock.vix:
+            return replace(clock, settlement=Settlement(f"{OPENING:%H:%M}"), expiries=())
+        return (of_vix and clock.vix) or clock
+
+    def with_date_after(self, time: float, date: datetime.date | None = None) -> Self:
+        """The part of `at` that concerns the calendar. `date` names the new time 0."""
+        if self.date is None:
+            return self
+        clock = self.calendar().after(time, date)
+        return self.changed(date=clock.date, clock=clock)
 
     def require_restart(self) -> None:  # noqa: B027
         """Refuse a model that, at a later time, is not the same model with a new curve."""
@@ -138,14 +176,16 @@ class BaseModel(ABC):
             "give it the method spot_response"
         )
 
-    def forward(self, maturity: float) -> float:
+    def forward(self, maturity: When) -> float:
         """The forward price E[S_T]."""
+        maturity = float(in_years(self, maturity))
         if self.forwards is not None and maturity > 0:
             return self.forwards.apply(self, maturity).forward(maturity)
         return self.spot * _growth("(rate - dividend)", self.rate - self.dividend, maturity)
 
-    def discount(self, maturity: float) -> float:
+    def discount(self, maturity: When) -> float:
         """The value today of 1 paid at `maturity`."""
+        maturity = float(in_years(self, maturity))
         if self.forwards is not None and maturity > 0:
             return self.forwards.apply(self, maturity).discount(maturity)
         return 1 / _growth("rate", self.rate, maturity)
@@ -189,6 +229,10 @@ class BaseModel(ABC):
             "rate": real("rate", self.rate),
             "dividend": real("dividend", self.dividend),
         }
+        if self.date is not None:
+            own["date"] = checked_date("date", self.date)
+        if not isinstance(self.symbol, str | None):
+            raise ValueError(f"symbol must be a name such as 'SPX', or None, got {self.symbol!r}")
         for name, value in (shared | own).items():
             object.__setattr__(self, name, value)
         if self.forwards is not None or self._last_market is not None:
@@ -224,8 +268,44 @@ def checked(model: object) -> BaseModel:
     """The argument `model` if it is one, or the model of a fit."""
     found = getattr(model, "model", model)
     if not isinstance(found, BaseModel):
+        if isinstance(model, tuple) and model and isinstance(model[0], BaseModel):
+            raise ValueError(
+                "model must be a roughvol.Model, got the pair that load_fit returns: use "
+                "load_model, whose model carries its forwards"
+            )
         raise ValueError(f"model must be a roughvol.Model, got {model!r}")
     return found
+
+
+def in_years(
+    model: object, times: Any, name: str = "maturity", *, listed: bool = False, of_vix: bool = False
+) -> Any:
+    """The argument `name` of a product, with each calendar date in it turned into years.
+
+    Anything without a date comes back as it is, for the product to check. A Series keeps its index.
+    `listed` makes a list of a single date, for an argument in which a single number is a count.
+
+    >>> from roughvol import Model
+    >>> model = Model(v0=0.04, eta=1.9, rho=-0.9, hurst=0.07, date="2027-01-01")
+    >>> in_years(model, "2027-03-15"), in_years(model, [0.1, "2028-01-01"])
+    (0.2, [0.1, 1.0])
+    """
+    if isinstance(times, float) or getattr(getattr(times, "dtype", None), "kind", "O") in "fium":
+        return times
+    is_many = isinstance(times, list | tuple) or np.ndim(times) == 1
+    given = list(times) if is_many else [times[()] if isinstance(times, np.ndarray) else times]
+    if not any(map(is_date, given)):
+        return times
+    for i, each in enumerate(given):
+        if is_date(each):
+            date = checked_date(f"{name}, unless it is in years,", each)
+            clock = checked(model).calendar(name, of_vix)
+            given[i] = clock.maturity(date)
+            if given[i] <= 0:
+                raise ValueError(f"{name} must lie after the model's date {clock.date}, got {date}")
+    if hasattr(times, "iloc"):
+        return type(times)(given, times.index)
+    return given if is_many or listed else given[0]
 
 
 def with_market(model: object, forwards: object) -> tuple[BaseModel, ForwardCurve | None]:

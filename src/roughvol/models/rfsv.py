@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 from dataclasses import dataclass, field
 from itertools import compress
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from roughvol.models import base, curves
 from roughvol.models.base import BaseModel, LastMarket
+from roughvol.models.clock import Clock
 from roughvol.models.forwards import ForwardCurve
 from roughvol.models.kernels import Kernel, KernelLike, as_kernel
 from roughvol.models.kernels.base import LagKernel
@@ -54,6 +56,8 @@ class Model(BaseModel):
 
     A fitted model carries the market's `forwards`, which every product then uses in place of the
     rate and the dividend. In a copy, a new spot scales them, and a new rate or dividend ends them.
+    It also has its quotes' `date` and `symbol`, if they are known. A model with a `date`, such as
+    "2027-01-06", takes calendar dates in place of years, and `at` rolls it to a later one.
 
     Examples
     --------
@@ -76,6 +80,10 @@ class Model(BaseModel):
     forwards: ForwardCurve | None = field(default=None, compare=False, repr=False)
     _last_market: LastMarket = field(default=None, compare=False, repr=False, kw_only=True)
     share_curves: ShareCurves = field(default=None, repr=False, kw_only=True)
+    date: datetime.date | str | None = field(default=None, compare=False, repr=False, kw_only=True)
+    symbol: str | None = field(default=None, compare=False, repr=False, kw_only=True)
+    clock: Clock | None = field(default=None, compare=False, repr=False, kw_only=True)
+    lacks_vix: bool = field(default=False, compare=False, repr=False, kw_only=True)
 
     vol_of_vol = "eta"
 

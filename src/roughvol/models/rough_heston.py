@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from roughvol.models import curves
 from roughvol.models.base import BaseModel, LastMarket
+from roughvol.models.clock import Clock
 from roughvol.models.forwards import ForwardCurve
 from roughvol.models.reading import read
 from roughvol.models.response import Memory, SpotResponse
@@ -35,7 +37,7 @@ class RoughHeston(BaseModel):
     With `theta`, `v0` is today's variance. Without it, `v0` is the forward variance E[V_t]: a
     number, a `PiecewiseConstant` or a function of time. `reversion` then pulls V to that curve.
     `nu` >= 0 is the volatility of variance, and `hurst` in (0, 1/2] is H. At 1/2 this is Heston's
-    model. `rho`, `spot`, `rate`, `dividend` and `forwards` are as in `Model`.
+    model. `rho`, `spot`, `rate`, `dividend`, `forwards`, `date` and `symbol` are as in `Model`.
 
     Examples
     --------
@@ -55,6 +57,10 @@ class RoughHeston(BaseModel):
     dividend: float = 0.0
     forwards: ForwardCurve | None = field(default=None, compare=False, repr=False)
     _last_market: LastMarket = field(default=None, compare=False, repr=False, kw_only=True)
+    date: datetime.date | str | None = field(default=None, compare=False, repr=False, kw_only=True)
+    symbol: str | None = field(default=None, compare=False, repr=False, kw_only=True)
+    clock: Clock | None = field(default=None, compare=False, repr=False, kw_only=True)
+    lacks_vix: bool = field(default=False, compare=False, repr=False, kw_only=True)
     vol_of_vol = "nu"
     most_hurst = 0.5
 

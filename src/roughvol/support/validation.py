@@ -52,7 +52,7 @@ def _refuse_dates(name: str, values: Any) -> None:
     if kind in ("M", "m") or isinstance(first, datetime.date | datetime.timedelta):
         raise ValueError(
             f"{name} must be numbers, and times are in years, but got a date or a duration: give "
-            "(expiry - today).days / 365, or let price_options count expiries from its date="
+            "(expiry - today).days / 365"
         )
 
 

@@ -12,6 +12,7 @@ from roughvol.market.quotes.forms import complete
 from roughvol.market.quotes.market import Market
 from roughvol.market.quotes.units import require_years
 from roughvol.market.tables.columns import SPELLINGS
+from roughvol.support.calendar import day_of
 from roughvol.support.messages import setting
 
 COLUMNS = ("maturity", "strike", "forward", "bid_vol", "ask_vol")
@@ -90,7 +91,7 @@ def _refuse_several_days(quotes: pd.DataFrame) -> None:
     orders = [order for order in dates.ORDERS if all(order in each for each in readings.values())]
     if not orders:
         return
-    days = cells.map({cell: dates.day_of(each[orders[-1]]) for cell, each in readings.items()})
+    days = cells.map({cell: day_of(each[orders[-1]]) for cell, each in readings.items()})
     pairs = pd.DataFrame({"day": days.to_numpy(), "maturity": quotes["maturity"].to_numpy()})
     pairs = pairs.dropna().drop_duplicates().sort_values("day")
     count, maturities = pairs["day"].nunique(), pairs["maturity"]

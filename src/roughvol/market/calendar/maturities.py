@@ -2,15 +2,23 @@
 
 import datetime
 import re
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from roughvol.files import dates, numbers
-from roughvol.files.dates import UNITS, day_of
+from roughvol.files.dates import UNITS
 from roughvol.files.headers import column_setting, key, recognise
-from roughvol.market.tables.layout import NEW_YORK, Hours
 from roughvol.market.tables.table import OptionTable
+from roughvol.support.calendar import (
+    DAY,
+    NEW_YORK,
+    Hours,
+    day_of,
+    has_time,
+    local,
+    quoted_at,
+    with_offset,
+)
 from roughvol.support.messages import setting, warn
 from roughvol.support.validation import Array, choice
 
@@ -21,7 +29,6 @@ _LEAST_YEAR = 1900  # The least number that may be a year, a month such as 2703,
 # The maturity, in days, beyond which 16 hours change a volatility by about 1% of itself or less.
 _TIME_MATTERS = 30
 _NEGLIGIBLE = 0.02  # The share of a maturity that changes a volatility by 1% of itself.
-_DAY = datetime.timedelta(1)
 _MORNING = datetime.timedelta(hours=6.5)  # From New York's opening to its close.
 
 
@@ -65,8 +72,12 @@ def years(
     start: datetime.date | None,
     unit: str | None,
     morning: list[bool] | None = None,
+    counted: Array | None = None,
 ) -> Array:
-    """Each row's maturity. `morning` marks the options that settle at the opening."""
+    """Each row's maturity. `morning` marks the options that settle at the opening.
+
+    `counted` are the years to the expiries, where a model's clock has given them.
+    """
     early = np.array(morning or [False] * len(table))
     if unit is not None:
         choice("maturity_unit", unit, UNITS)
@@ -81,11 +92,11 @@ def years(
                 f"{table.name} gives expiries as dates, so {setting('maturity_unit')} is not used"
             )
             warn(unused)
-        values = _days(table, start, early) / UNITS["days"]
+        values = _days(table, start, early) / UNITS["days"] if counted is None else counted
     else:
         values = lengths(table, source, unit)
         merged = early & np.isin(values, values[~early])
-        values = values - merged * (_MORNING / _DAY / UNITS["days"])
+        values = values - merged * (_MORNING / DAY / UNITS["days"])
     for i in np.flatnonzero(~(values <= MAX_MATURITY)).tolist():
         cell, hint = table.column(source)[i], ""
         if source == "maturity" and dates.readings(cell):
@@ -104,7 +115,7 @@ def note_on_missing_time(
 ) -> list[str]:
     """A market that never closes has no time of day that a bare date could stand for."""
     hours, days = table.layout.hours, maturity[maturity > 0] * UNITS["days"]
-    if not hours or not hours.round_the_clock or not start or dates.has_time(start):
+    if not hours or not hours.round_the_clock or not start or has_time(start):
         return []
     is_timed = isinstance(start, datetime.datetime)
     if (is_timed and given is not None) or not np.any(days < _TIME_MATTERS):
@@ -116,12 +127,6 @@ def note_on_missing_time(
         f"expiry is then {24 * days.min():.0f} hours away, and its volatility depends on that: "
         f"give the time, as in {setting('date', example)}"
     ]
-
-
-def with_offset(time: datetime.datetime, zone: str) -> datetime.datetime:
-    """A fixed offset, because Python subtracts two times of one zone without its clock changes."""
-    offset = ZoneInfo(zone).utcoffset(time) or datetime.timedelta()
-    return time.replace(tzinfo=datetime.timezone(offset))
 
 
 def lengths(table: OptionTable, source: str, unit: str | None = None) -> Array:
@@ -140,13 +145,6 @@ def given_moment(table: OptionTable, option: str, value: datetime.date | str) ->
     if len(moments) != 1:
         raise ValueError(f"{setting(option)} must be a date such as 2027-01-06, got {value!r}")
     return moments.pop()
-
-
-def local(moment: datetime.date, hours: Hours) -> datetime.datetime:
-    """The time on the market's own clock. A bare date stands for its close."""
-    if not isinstance(moment, datetime.datetime):
-        return datetime.datetime.combine(moment, hours.close)
-    return moment.astimezone(ZoneInfo(hours.zone)).replace(tzinfo=None) if moment.tzinfo else moment
 
 
 def _holds_lengths(table: OptionTable) -> bool:
@@ -183,21 +181,28 @@ def _tenors(table: OptionTable, source: str) -> Array:
     return np.array([float(m[1]) / units[m[2].lower()] if m else np.nan for m in matches])
 
 
+def counts_hours(table: OptionTable, start: datetime.date) -> bool:
+    """Whether the maturities run from the quotes' time of day, or else are whole days."""
+    hours = table.layout.hours
+    if hours and hours.round_the_clock:
+        return isinstance(start, datetime.datetime)
+    expiries = set(table.moments("expiry")) if has_time(start) and not hours else set()
+    if not expiries or any(map(has_time, expiries)):
+        return has_time(start)
+    # The market is not known, so its close is assumed only where whole days will not do.
+    return local(start, NEW_YORK).time() < NEW_YORK.close and day_of(start) in map(day_of, expiries)
+
+
 def _days(table: OptionTable, start: datetime.date, early: np.ndarray) -> Array:
     hours = table.layout.hours or NEW_YORK
-    expiries = [e if dates.has_time(e) else day_of(e) for e in table.moments("expiry")]
+    expiries = [e if has_time(e) else day_of(e) for e in table.moments("expiry")]
     if table.layout.hours == NEW_YORK:  # Until 2015, Friday's options were dated Saturday.
-        expiries = [e - _DAY if e.weekday() == 5 and e.year < 2016 else e for e in expiries]
+        expiries = [e - DAY if e.weekday() == 5 and e.year < 2016 else e for e in expiries]
     distinct = set(expiries)
-    has_clock = (
-        isinstance(start, datetime.datetime) if hours.round_the_clock else dates.has_time(start)
-    )
-    if has_clock and not table.layout.hours and not any(map(dates.has_time, distinct)):
-        # The market is not known, so its close is assumed only where whole days will not do.
-        has_clock = local(start, hours).time() < hours.close and day_of(start) in distinct
+    has_clock = counts_hours(table, start)
+    if has_time(start) and not table.layout.hours and not any(map(has_time, distinct)):
         if has_clock:
-            assumed = f"{table.name} gives no time of expiry: 16:00 in New York is assumed"
-            warn(assumed)
+            warn(f"{table.name} gives no time of expiry: 16:00 in New York is assumed")
         else:
             _warn_of_unused_time(table, start, distinct)
 
@@ -209,9 +214,9 @@ def _days(table: OptionTable, start: datetime.date, early: np.ndarray) -> Array:
             day_of(expiry): clocks[expiry] for expiry in sorted(distinct, key=clocks.__getitem__)
         }
         spans = {e: day_of(e) - day_of(start) + (clocks[e] - last[day_of(e)]) for e in distinct}
-    days = np.array([spans[expiry] / _DAY for expiry in expiries])
-    untimed = np.array([not dates.has_time(expiry) for expiry in expiries])
-    return days - (early & untimed) * (_MORNING / _DAY)
+    days = np.array([spans[expiry] / DAY for expiry in expiries])
+    untimed = np.array([not has_time(expiry) for expiry in expiries])
+    return days - (early & untimed) * (_MORNING / DAY)
 
 
 def _warn_of_unused_time(
@@ -234,7 +239,4 @@ def _warn_of_unused_time(
 def _span(start: datetime.date, expiry: datetime.date, hours: Hours) -> datetime.timedelta:
     if getattr(start, "tzinfo", None) and getattr(expiry, "tzinfo", None):
         return expiry - start
-    now = local(start, hours)
-    if not hours.round_the_clock and not dates.has_time(expiry):
-        now = min(now, local(now.date(), hours))  # Later quotes are those of the close.
-    return local(expiry, hours) - now
+    return local(expiry, hours) - (local if has_time(expiry) else quoted_at)(start, hours)

@@ -5,14 +5,11 @@ docs/reference/chains.md lists the roots, and the rules against which they were 
 
 import datetime
 
-from pandas.tseries.holiday import GoodFriday, Holiday, nearest_workday
-
-from roughvol.files.dates import day_of, has_time
 from roughvol.market.contracts.underlyings import EVENING_ROOTS
 from roughvol.market.tables.table import OptionTable
+from roughvol.support.calendar import NEW_YORK, OPENING, Settlement, day_of, has_time, is_monthly
 from roughvol.support.messages import warn
 
-FRIDAY = 4
 _ALWAYS = {"VIX", "VIXW", "SPIKE", "XSPAM"}  # The roots that always settle at the opening.
 # The roots whose time of settlement no current rule of their exchange confirms.
 _UNCONFIRMED = {"SOX", "OSX", "HGX", "UTY", "XAU", "RLG", "SPESG"}
@@ -27,10 +24,6 @@ _WEEKLY_AT_THE_CLOSE |= {"XSP": _XSP_AT_THE_CLOSE}
 _IS_MORNING = dict.fromkeys("1 1.0 true am y yes open".split(), True)
 _IS_MORNING |= dict.fromkeys("0 0.0 false pm n no close".split(), False)
 _NEAR = 14  # The days to expiry beyond which 6.5 hours change a volatility by under 1% of itself.
-# Beside Good Friday, no other holiday of New York's exchanges can fall on a third Friday.
-_JUNETEENTH = Holiday(
-    "Juneteenth", month=6, day=19, start_date="2022-01-01", observance=nearest_workday
-)
 
 
 def roots_with_twins(table: OptionTable) -> set[str]:
@@ -108,16 +101,10 @@ def is_near(expiry: datetime.date, start: datetime.date) -> bool:
     return 0 <= (day_of(expiry) - day_of(start)).days <= _NEAR
 
 
-def is_monthly(day: datetime.date, in_america: bool = True) -> bool:
-    """The third Friday, the Saturday that once stood for it, or the day before it if it is shut.
-
-    >>> [is_monthly(datetime.date(2025, month, 17)) for month in (1, 4, 7)]
-    [True, True, False]
-    """
-    friday = day + datetime.timedelta(FRIDAY - day.weekday())
-    if not 15 <= friday.day <= 21:
-        return False
-    if day.weekday() == FRIDAY - 1:
-        holidays = (GoodFriday, _JUNETEENTH) if in_america else (GoodFriday,)
-        return any(len(holiday.dates(friday, friday)) for holiday in holidays)
-    return day.weekday() in (FRIDAY, FRIDAY + 1)
+def usual_times(table: OptionTable) -> Settlement | None:
+    """When the last of the table's roots settles on any day, or None for the close."""
+    roots = set(table.column("root")) if "root" in table else set()
+    if not roots or not roots <= _ALWAYS | _MONTHLY or "am_settlement" in table:
+        return None
+    others = "" if roots <= _ALWAYS else f"{NEW_YORK.close:%H:%M}"
+    return Settlement(f"{OPENING:%H:%M}", others, others)

@@ -6,56 +6,57 @@ docs/reference/chains.md says what each time rests on.
 import datetime
 from typing import NamedTuple
 
-from roughvol.files.dates import day_of, has_time
-from roughvol.market.calendar.maturities import local, with_offset
-from roughvol.market.calendar.settlement import FRIDAY, is_monthly, is_near
+from roughvol.market.calendar.settlement import is_near
 from roughvol.market.contracts.exercise import is_in_america
-from roughvol.market.tables.layout import Hours
 from roughvol.market.tables.table import OptionTable
+from roughvol.support.calendar import Hours, Settlement, day_of, has_time, local, with_offset
 from roughvol.support.messages import setting
 
 
 class _Rule(NamedTuple):
     zone: str
-    monthly: str  # The time on a third Friday, and on any day that has none of its own below.
-    weekly: str = ""  # On other Fridays.
-    daily: str = ""  # On other days of the week.
+    times: Settlement
     doubt: str = ""  # Why that time may be wrong.
     is_close: bool = False  # Whether whole days are right for quotes of the close.
-
-    def settles(self, day: datetime.date) -> datetime.datetime:
-        """On the exchange's clock, without a zone."""
-        other = self.weekly if day.weekday() == FRIDAY else self.daily
-        time = self.monthly if is_monthly(day, in_america=False) else other or self.monthly
-        return datetime.datetime.combine(day, datetime.time.fromisoformat(time))
 
 
 _TWO_SERIES = "Eurex lists both midday and end-of-day options on it"
 _RULES = {
-    "SX5E": _Rule("Europe/Berlin", "12:00", daily="17:30", doubt=_TWO_SERIES),
-    "DAX": _Rule("Europe/Berlin", "13:00", daily="17:30", doubt=_TWO_SERIES),
-    "SMI": _Rule("Europe/Zurich", "09:00", doubt="that time is not confirmed"),
-    "CAC": _Rule("Europe/Paris", "16:00"),
-    "AEX": _Rule("Europe/Amsterdam", "16:00"),
-    "IBEX": _Rule("Europe/Madrid", "16:45"),
-    "FTSEMIB": _Rule("Europe/Rome", "09:05"),
-    "UKX": _Rule("Europe/London", "10:15", weekly="16:30", daily="16:30"),
-    "NKY": _Rule("Asia/Tokyo", "09:00", doubt="a file may give the last trading day, a day early"),
-    "KOSPI2": _Rule("Asia/Seoul", "15:20", doubt="that time is not confirmed", is_close=True),
+    "SX5E": _Rule("Europe/Berlin", Settlement("12:00", daily="17:30"), doubt=_TWO_SERIES),
+    "DAX": _Rule("Europe/Berlin", Settlement("13:00", daily="17:30"), doubt=_TWO_SERIES),
+    "SMI": _Rule("Europe/Zurich", Settlement("09:00"), doubt="that time is not confirmed"),
+    "CAC": _Rule("Europe/Paris", Settlement("16:00")),
+    "AEX": _Rule("Europe/Amsterdam", Settlement("16:00")),
+    "IBEX": _Rule("Europe/Madrid", Settlement("16:45")),
+    "FTSEMIB": _Rule("Europe/Rome", Settlement("09:05")),
+    "UKX": _Rule("Europe/London", Settlement("10:15", weekly="16:30", daily="16:30")),
+    "NKY": _Rule(
+        "Asia/Tokyo", Settlement("09:00"), doubt="a file may give the last trading day, a day early"
+    ),
+    "KOSPI2": _Rule(
+        "Asia/Seoul", Settlement("15:20"), doubt="that time is not confirmed", is_close=True
+    ),
 }
-_RULES |= dict.fromkeys(("VSTOXX", "V2X", "V2TX"), _Rule("Europe/Berlin", "12:00"))
-_RULES |= dict.fromkeys(("NIFTY", "BANKNIFTY"), _Rule("Asia/Kolkata", "15:30", is_close=True))
+_RULES |= dict.fromkeys(("VSTOXX", "V2X", "V2TX"), _Rule("Europe/Berlin", Settlement("12:00")))
+_RULES |= dict.fromkeys(
+    ("NIFTY", "BANKNIFTY"), _Rule("Asia/Kolkata", Settlement("15:30"), is_close=True)
+)
 _RULES |= dict.fromkeys(
     ("HSI", "HSCEI"),
-    _Rule("Asia/Hong_Kong", "16:00", doubt="they settle on that whole day's average"),
+    _Rule("Asia/Hong_Kong", Settlement("16:00"), doubt="they settle on that whole day's average"),
 )
+
+
+def rule_for(table: OptionTable, underlying: str | None) -> _Rule | None:
+    # In America DAX, SMI and IBEX are or were the tickers of a fund and of shares.
+    if underlying not in _RULES or table.layout.hours or "am_settlement" in table:
+        return None
+    return None if is_in_america(table) else _RULES[underlying]
 
 
 def time_expiries(table: OptionTable, underlying: str | None, start: datetime.date) -> list[str]:
     """Give the expiries their exchange's time of day, if the quotes have one. Return any notes."""
-    rule = _RULES.get(underlying or "")
-    # In America DAX, SMI and IBEX are or were the tickers of a fund and of shares.
-    if not rule or table.layout.hours or is_in_america(table) or "am_settlement" in table:
+    if not (rule := rule_for(table, underlying)):
         return []
     expiries = table.moments("expiry")
     near = [expiry for expiry in set(expiries) if is_near(expiry, start)]
@@ -71,7 +72,7 @@ def time_expiries(table: OptionTable, underlying: str | None, start: datetime.da
 
     has_zone = getattr(start, "tzinfo", None) is not None
     clock = Hours(rule.zone, datetime.time())
-    ends = {e: local(e, clock) if has_time(e) else rule.settles(day_of(e)) for e in set(expiries)}
+    ends = {e: local(e, clock) if has_time(e) else rule.times.on(day_of(e)) for e in set(expiries)}
     if has_zone:
         ends = {expiry: with_offset(end, rule.zone) for expiry, end in ends.items()}
     table["expiry"] = [ends[expiry] for expiry in expiries]

@@ -6,8 +6,8 @@ from pathlib import PurePath
 
 from roughvol.market.contracts.symbols import BLOOMBERG, occ
 from roughvol.market.contracts.underlyings import exercise_of
-from roughvol.market.tables.layout import NEW_YORK
 from roughvol.market.tables.table import OptionTable
+from roughvol.support.calendar import NEW_YORK
 from roughvol.support.messages import setting, warn
 
 EXERCISES = ("american", "european")

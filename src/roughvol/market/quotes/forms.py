@@ -31,6 +31,7 @@ def complete(
     if _form(quotes) in _PRICES:
         style = style or ("american" if facts.exercise == "american" else exercise_of(facts.symbol))
         facts = replace(facts, exercise=style or "european")
+    facts = replace(facts, has_rate=facts.has_rate or market.rate is not None)
     done = _with_vols(quotes, market, notes, style, facts.symbol)
     if isinstance(market.spot, int | float):
         facts = replace(facts, spot=float(market.spot))

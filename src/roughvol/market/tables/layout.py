@@ -1,25 +1,14 @@
 """What a description of a vendor's layout can say."""
 
-import datetime
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from roughvol.files.finding import Found
 from roughvol.files.headers import key
 from roughvol.files.table import Table
 from roughvol.market.contracts.symbols import Contract, any_contract
-
-
-class Hours(NamedTuple):
-    """A market's time zone, and the time at which its options expire."""
-
-    zone: str
-    close: datetime.time
-    round_the_clock: bool = False
-
-
-NEW_YORK = Hours("America/New_York", datetime.time(16))
+from roughvol.support.calendar import Hours
 
 
 @dataclass(frozen=True)

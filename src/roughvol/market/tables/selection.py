@@ -6,13 +6,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from roughvol.files.dates import day_of, has_time
 from roughvol.files.headers import column_setting
-from roughvol.market.calendar.maturities import SOURCES, given_moment, lengths, local
+from roughvol.market.calendar.maturities import SOURCES, given_moment, lengths
 from roughvol.market.contracts.underlyings import is_volatility_index, ticker, underlying_of
 from roughvol.market.tables.columns import STRIKES
-from roughvol.market.tables.layout import NEW_YORK
 from roughvol.market.tables.table import OptionTable
+from roughvol.support.calendar import NEW_YORK, day_of, has_time, local
 from roughvol.support.messages import setting, warn
 from roughvol.support.validation import Array
 
@@ -71,7 +70,8 @@ def select_date(
     given = None if date is None else given_moment(table, "date", date)
     if "date" not in table:
         if given and not needed:
-            warn(f"{table.name} gives maturities, so {setting('date')} is not used")
+            unused = f"{setting('date')} is not used to count them, and only dates the fit"
+            warn(f"{table.name} gives maturities, so {unused}")
         return given
     try:
         table["date"] = table.moments("date")

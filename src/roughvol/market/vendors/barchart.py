@@ -6,12 +6,13 @@ import re
 import numpy as np
 
 from roughvol.files.body import trim
-from roughvol.files.dates import day_of, moments
+from roughvol.files.dates import moments
 from roughvol.files.finding import Found
 from roughvol.files.headers import key
 from roughvol.files.numbers import is_missing
 from roughvol.files.table import Table
-from roughvol.market.tables.layout import NEW_YORK, Layout, has
+from roughvol.market.tables.layout import Layout, has
+from roughvol.support.calendar import NEW_YORK, day_of
 from roughvol.support.messages import setting, warn
 from roughvol.support.validation import kind_name
 

@@ -12,7 +12,8 @@ from roughvol.files.dates import clock, make_date
 from roughvol.files.table import Table
 from roughvol.market.contracts.symbols import Contract, occ
 from roughvol.market.tables.columns import SPELLINGS
-from roughvol.market.tables.layout import NEW_YORK, Layout, has
+from roughvol.market.tables.layout import Layout, has
+from roughvol.support.calendar import NEW_YORK
 from roughvol.support.messages import setting, warn
 
 # The site writes the date in the browser's language.

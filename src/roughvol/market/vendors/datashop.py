@@ -1,6 +1,7 @@
 """CBOE DataShop. Of a day's two snapshots, that of 15:45 has the tighter spreads."""
 
-from roughvol.market.tables.layout import NEW_YORK, Layout, has
+from roughvol.market.tables.layout import Layout, has
+from roughvol.support.calendar import NEW_YORK
 
 LAYOUTS = [
     Layout(

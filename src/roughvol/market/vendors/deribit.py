@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from roughvol.files.dates import has_time, moments, readings
+from roughvol.files.dates import moments, readings
 from roughvol.files.headers import key
 from roughvol.files.table import Table
 from roughvol.market.contracts.symbols import Contract, add_terms
-from roughvol.market.tables.layout import Hours, Layout, has
+from roughvol.market.tables.layout import Layout, has
+from roughvol.support.calendar import Hours, has_time
 
 
 def _contract(symbol: str) -> Contract | None:

@@ -5,7 +5,8 @@ import re
 
 from roughvol.files.records import KEYS
 from roughvol.files.table import Table
-from roughvol.market.tables.layout import Hours, Layout, has
+from roughvol.market.tables.layout import Layout, has
+from roughvol.support.calendar import Hours
 
 
 def _prepare(table: Table) -> None:

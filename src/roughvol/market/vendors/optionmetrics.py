@@ -3,7 +3,8 @@
 import numpy as np
 
 from roughvol.files.table import Table
-from roughvol.market.tables.layout import NEW_YORK, Layout, has
+from roughvol.market.tables.layout import Layout, has
+from roughvol.support.calendar import NEW_YORK
 from roughvol.support.messages import warn
 
 

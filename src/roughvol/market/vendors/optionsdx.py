@@ -4,7 +4,8 @@ import re
 
 from roughvol.files.table import Table
 from roughvol.market.contracts.underlyings import exercise_of
-from roughvol.market.tables.layout import NEW_YORK, Layout, has
+from roughvol.market.tables.layout import Layout, has
+from roughvol.support.calendar import NEW_YORK
 
 
 def _prepare(table: Table) -> None:

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from roughvol.files import dates
 from roughvol.files.table import Table
-from roughvol.market.calendar.maturities import local
 from roughvol.market.contracts.symbols import occ
 from roughvol.market.tables.columns import SPELLINGS
-from roughvol.market.tables.layout import NEW_YORK, Layout, has
+from roughvol.market.tables.layout import Layout, has
+from roughvol.support.calendar import NEW_YORK, local
 from roughvol.support.messages import warn
 
 
