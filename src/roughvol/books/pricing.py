@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from roughvol.books.reading import read_options
+from roughvol.books.reading import read_book, valuation_date
 from roughvol.files.headers import key
-from roughvol.models.base import ModelOrFit, with_market
+from roughvol.market.calendar.maturities import MAX_MATURITY
+from roughvol.models.base import BaseModel, ModelOrFit, checked, in_years, with_market
 from roughvol.models.forwards import ForwardCurve
 from roughvol.products.european import price
 from roughvol.products.greek_table import GreekTable
@@ -24,6 +25,7 @@ _QUANTITIES = ("quantity", "quantities", "qty", "position", "contracts")
 # Columns that would change a position's sign or size, in ways that differ from desk to desk.
 _NOT_READ = ("side", "direction", "buysell", "longshort", "multiplier", "contractsize", "notional")
 _OF_READING = ("columns", "maturity_unit", "date_order", "decimal")  # Arguments of `read_options`.
+_Model = TypeVar("_Model", bound=BaseModel)
 
 
 def surface(
@@ -39,7 +41,7 @@ def surface(
     ----------
     model : a `Model`, a `RoughHeston` or a fit
     strikes : in the units of the spot; one list for all maturities, or one list for each
-    maturities : in years
+    maturities : in years, or calendar dates for a model with a `date`
     kind : "call", "put" or "otm", for all strikes or for each strike of a list
     **options : those of `price_options` and `price`, such as `paths`, `tolerance` and `rng`
 
@@ -56,7 +58,9 @@ def surface(
     >>> table[["maturity", "strike", "kind"]].values.tolist()[:3]
     [[0.25, 0.9, 'put'], [0.25, 1.0, 'call'], [0.5, 0.9, 'put']]
     """
-    maturities = positive_vector("maturities", maturities)
+    if options.get("date") is None:
+        maturities = positive_vector("maturities", in_years(model, maturities, "maturities"))
+    maturities = np.atleast_1d(maturities)
     rows = strikes_by_maturity(strikes, len(maturities))
     kinds = np.concatenate([one_kind_each(kind, len(row)) for row in rows])
     pairs = np.concatenate(rows), np.repeat(maturities, [len(row) for row in rows])
@@ -86,12 +90,13 @@ def price_options(
     strikes : the strikes, or a book
         A book is a DataFrame that `read_options` can read: it has a strike, a maturity in years
         or an expiry, and perhaps a kind and a quantity.
-    maturities : in years, or expiries beside `date`. A book has its own.
+    maturities : in years, or expiries beside `date` or for a model with a date. A book has its own.
     kind : "call", "put" or "otm", for all options or for each. By default a book's own, or calls.
     forwards : a `ForwardCurve`, which replaces the model's own forwards, or its rate and dividend
     progress : a function that is called with the number of options just priced
     greeks : whether to add the columns of the function `greeks`, which then takes the `options`
-    date : the day from which expiries are counted, unless the book has a column for it
+    date : the day on which the options are valued; by default the book's, or else the model's
+        A model with an earlier date of its own is rolled to it, as by `model.at(date)`.
     **options : those of `price`, such as `paths` and `rng`; and of `read_options`, for a book
 
     Returns
@@ -111,15 +116,16 @@ def price_options(
     >>> priced["value"].round().to_dict()
     {'a': 15.0, 'b': -21.0}
     """
+    own = checked(model).forwards
     model, forwards = with_market(model, forwards)  # Here, so that it warns once.
     given = (strikes, maturities, kind)
     index = next((each.index for each in given if isinstance(each, pd.Series | pd.DataFrame)), None)
-    quantities = None
+    book = quantities = None
     reading = {name: options.pop(name) for name in _OF_READING if name in options}
     if isinstance(strikes, pd.DataFrame):
         if maturities is not None:
             raise ValueError("a book has its own maturities or expiries: leave out maturities")
-        book, quantities = read_options(strikes, date=date, **reading), _quantities(strikes)
+        book, quantities = read_book(strikes, model, date=date, **reading), _quantities(strikes)
         if quantities is not None and (unread := [x for x in book if key(x) in _NOT_READ]):
             warn(
                 f"the book's column {unread[0]!r} is not read, so `value` is the quantity times "
@@ -133,12 +139,19 @@ def price_options(
     elif maturities is None:
         raise ValueError("price_options needs maturities, or a book as a DataFrame")
     elif date is not None:
-        expiries = pd.DataFrame({"strike": 1.0, "expiry": pd.Series(maturities).to_numpy()})
-        maturities = read_options(expiries, date=date, **reading)["maturity"]
+        ends = pd.Series(maturities).to_numpy()
+        column = "maturity" if ends.dtype.kind in "fi" and np.all(ends < MAX_MATURITY) else "expiry"
+        book = read_book(pd.DataFrame({"strike": 1.0, column: ends}), model, date=date, **reading)
+        maturities = book["maturity"]
     elif reading:
         raise ValueError(f"{next(iter(reading))} is for a book, or for expiries beside date")
 
-    levels, times = positive_vector("strikes", strikes), positive_vector("maturities", maturities)
+    levels = positive_vector("strikes", strikes)
+    times = positive_vector("maturities", in_years(model, maturities, "maturities"))
+    if book is not None and forwards is not None and forwards == own:
+        model, forwards = with_market(valued_with(model.changed(forwards=forwards), book), None)
+    elif book is not None:  # Forwards other than the model's own are those of the book's day.
+        model = valued_with(model, book)
     if len(levels) != len(times):
         raise ValueError(
             f"strikes and maturities must be equally long, got {len(levels)} and {len(times)}"
@@ -158,6 +171,20 @@ def price_options(
         table = table.assign(quantity=quantities, value=quantities * table["price"])
     table = table if index is None else table.set_axis(index)
     return GreekTable(table) if greeks else table
+
+
+def valued_with(model: _Model, book: pd.DataFrame) -> _Model:
+    """`model` on the day of a book from `read_book`, if both have a date."""
+    date = valuation_date(book)
+    if model.date is None or date is None:
+        return model
+    if not model.calendar().is_after(date):
+        return model.at(date)
+    warn(
+        f"the options are valued on {date}, before the model's own date, {model.date}. Its curves "
+        "cannot be rolled back, so their days do not match the calendar's: fit that day's quotes"
+    )
+    return model
 
 
 def _quantities(book: pd.DataFrame) -> np.ndarray | None:

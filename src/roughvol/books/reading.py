@@ -14,6 +14,7 @@ from roughvol.files.finding import Dialect
 from roughvol.files.headers import column_setting
 from roughvol.files.source import Source
 from roughvol.market.calendar import settlement
+from roughvol.market.calendar.clocks import timed
 from roughvol.market.calendar.maturities import (
     IN_YEARS,
     SOURCES,
@@ -25,10 +26,14 @@ from roughvol.market.contracts.symbols import add_terms, any_contract
 from roughvol.market.contracts.underlyings import ticker
 from roughvol.market.quotes.units import years_warning
 from roughvol.market.tables.table import Headers, OptionTable
-from roughvol.support.calendar import day_of
+from roughvol.models.base import BaseModel
+from roughvol.models.clock import Clock, checked_date
+from roughvol.support.calendar import NEW_YORK, day_of
 from roughvol.support.messages import setting, warn
+from roughvol.support.validation import Array
 
 _COLUMNS = ("strike", *SOURCES, "date", "kind", "contract", "root", "am_settlement")
+_VALUED_ON = "valued_on"  # In a book's attrs.
 
 
 def read_options(
@@ -57,7 +62,8 @@ def read_options(
     Returns
     -------
     DataFrame
-        A row for each option, which `price_options` takes as a book.
+        A row for each option, which `price_options` takes as a book. `attrs["valued_on"]` has the
+        date from which expiries were counted, to which a fit is then rolled.
 
     Examples
     --------
@@ -68,17 +74,39 @@ def read_options(
     >>> options[["kind", "maturity"]].values.tolist()
     [['put', 0.2]]
     """
+    return read_book(path, None, date=date, maturity_unit=maturity_unit, columns=columns, **dialect)
+
+
+def read_book(
+    path: Source,
+    model: BaseModel | None,
+    /,
+    *,
+    date: datetime.date | str | None = None,
+    maturity_unit: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    **dialect: str | None,
+) -> pd.DataFrame:
+    """As `read_options`, with expiries counted on the clock of a `model` that has a date."""
+    clock = model.calendar() if model and model.date else None
     headers, style = Headers(_COLUMNS, columns), Dialect(**dialect)
     table = OptionTable(headers.find_one(path, style), headers, style, maturity_unit is not None)
     add_terms(table, any_contract)
     table.find_kinds()
     parsed: dict[str, Any] = {"strike": table.positive("strike")}
     source = source_of_maturities(table, date is not None)
-    if source != "expiry" and date is not None:
+    if clock and date is not None and valuation_date(path) and "expiry" in table:
+        if given_moment(table, "date", date) != valuation_date(path):
+            source = "expiry"  # Its maturities are those of another day.
+    if source != "expiry" and date is not None and not clock:
         warn(f"{table.name} gives maturities, so {setting('date')} is not used")
-    start = _start(table, date) if source == "expiry" else None
-    morning = None if start is None else _mornings(table, start)
-    maturity = years(table, source, start, maturity_unit, morning)
+    start = _start(table, date) if source == "expiry" or (clock and date is not None) else None
+    start = start or valuation_date(path) or (clock.date if clock else None)
+    morning = _mornings(table, start) if start and source == "expiry" else None
+    counted = None
+    if clock and start and source == "expiry":
+        counted = _on_clock(table, clock, start, morning)
+    maturity = years(table, source, start, maturity_unit, morning, counted)
     for i in np.flatnonzero(maturity <= 0).tolist():
         cell = table.column(source)[i]
         table.fail(i, f"{source} {cell!r} must lie after the valuation date")
@@ -101,7 +129,30 @@ def read_options(
     for name, values in parsed.items():
         position = table.positions.get(name, [len(names)])[0]
         frame[position], names[position : position + 1] = values, [name]
-    return frame.set_axis(names, axis=1).set_axis(table.index(names))
+    frame = frame.set_axis(names, axis=1).set_axis(table.index(names))
+    if start:
+        frame.attrs[_VALUED_ON] = start.isoformat()
+    return frame
+
+
+def valuation_date(book: Source) -> datetime.date | None:
+    """The date from which the maturities were counted, if the book was read with one."""
+    text = getattr(book, "attrs", {}).get(_VALUED_ON)
+    return checked_date(_VALUED_ON, text) if text else None
+
+
+def _on_clock(
+    table: OptionTable, clock: Clock, start: datetime.date, morning: list[bool] | None
+) -> Array:
+    """The years to each expiry. In America, a row's root says whether it ends at the opening."""
+    expiries = table.moments("expiry")
+    # On the model's own day an earlier hour changes nothing, unless options expire on that day.
+    if clock.elapsed(start) > 0 or clock.is_after(start) or day_of(start) in map(day_of, expiries):
+        clock = clock.on(start)
+    if morning and clock.hours == NEW_YORK:
+        expiries = [timed(*row) for row in zip(expiries, morning, strict=True)]
+    maturities = {expiry: clock.maturity(expiry) for expiry in set(expiries)}
+    return np.array([maturities[expiry] for expiry in expiries])
 
 
 def _start(table: OptionTable, date: datetime.date | str | None) -> datetime.date | None:

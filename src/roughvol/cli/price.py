@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
 DETAILS = """\
 The file is CSV, .xlsx or Parquet of up to 50 MB, with the columns strike, maturity (years) or
-expiry (a date, with --date), and optionally kind (call, put, C or P; default: call).
+expiry (a date), and optionally kind (call, put, C or P; default: call). Expiries count from
+--date, or else from the day of a saved fit, which a later --date rolls forward.
 The output is CSV: the same rows and columns, then price, stderr, implied_vol, status,
 grid_error and lost_mass. The 95% interval of a price is ± (1.96 stderr + grid_error).
 
@@ -57,8 +58,8 @@ def _refuse_vix(options: "pd.DataFrame") -> None:
 
 def run(args: argparse.Namespace) -> None:
     # These load pandas, which --help should not wait for.
-    from roughvol.books.pricing import price_options
-    from roughvol.books.reading import read_options
+    from roughvol.books.pricing import price_options, valued_with
+    from roughvol.books.reading import read_book
     from roughvol.files.csv_output import to_csv
 
     model, method = arguments.model_from(args)
@@ -67,7 +68,8 @@ def run(args: argparse.Namespace) -> None:
     extra: dict[str, Any] = {"greeks": True} if args.greeks else {"estimator": args.estimator}
     console.require_csv(args.out)
     with console.output(args.out, args.file, args.model) as scratch:
-        options = read_options(args.file, **reading.reading_from(args))
+        options = read_book(args.file, model, **reading.reading_from(args))
+        model = valued_with(model, options)
         _refuse_vix(options)
         if not 1 / _FAR < (strike := options["strike"].median()) / model.spot < _FAR:
             console.say(f"warning: strikes lie around {strike:g}, but --spot is {model.spot:g}")

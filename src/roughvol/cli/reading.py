@@ -103,6 +103,14 @@ def vix_from(args: argparse.Namespace) -> "pd.DataFrame":
     return ChainReader.of(options, is_vix=True).read(args.vix)
 
 
+def when(text: str) -> float | str:
+    """Years, or else the text of a calendar date, which the model's clock then reads."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
 def _column(text: str) -> tuple[str, str]:
     name, equals, header = text.partition("=")
     if not equals:

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
-from roughvol.cli import arguments, console
+from roughvol.cli import arguments, console, reading
 from roughvol.cli.path_output import FIELDS, write_paths
 from roughvol.products.paths import DEFAULT_PATHS, ModelPaths, simulate_chunks
 from roughvol.schemes.method import Method
@@ -24,24 +24,26 @@ examples:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, required=True, metavar="FILE", help=".npy or .parquet")
-    parser.add_argument("--maturity", type=float, default=1.0, metavar="YEARS", help="(default: 1)")
+    parser.add_argument(
+        "--maturity", type=reading.when, default=1.0, metavar="YEARS|DATE", help="(default: 1)"
+    )
     parser.add_argument(
         "--fields", choices=FIELDS, nargs="+", default=["spot"], help="(default: spot)"
     )
     parser.add_argument(
         "--dates",
-        type=float,
+        type=reading.when,
         nargs="+",
-        metavar="N|YEARS",
+        metavar="N|YEARS|DATE",
         help="keep only so many equally spaced dates, or these times "
         "(default: the named steps, or else 1008 a year and at least 256)",
     )
     parser.add_argument(
         "--variance-swaps",
-        type=float,
+        type=reading.when,
         nargs="+",
         default=[],
-        metavar="YEARS",
+        metavar="YEARS|DATE",
         help="also write the value of the variance swap to each of these maturities",
     )
     parser.add_argument(
@@ -64,8 +66,8 @@ def run(args: argparse.Namespace) -> None:
         raise ValueError("the field variance_swaps needs their maturities: give --variance-swaps")
     if args.variance_swaps and "variance_swaps" not in fields:
         fields.append("variance_swaps")
-    if dates and len(dates) == 1 and dates[0].is_integer():  # One whole number is a count.
-        dates = dates[0]
+    if dates and len(dates) == 1 and isinstance(dates[0], float) and dates[0].is_integer():
+        dates = dates[0]  # One whole number is a count.
     chunks = simulate_chunks(
         model,
         args.maturity,

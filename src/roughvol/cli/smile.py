@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from roughvol.cli import arguments, console, plots
-from roughvol.models.base import BaseModel
+from roughvol.cli import arguments, console, plots, reading
+from roughvol.models.base import BaseModel, in_years
 from roughvol.support.validation import Array, positive_vector
 
 DETAILS = """\
@@ -26,11 +26,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--maturities",
         "--maturity",
-        type=float,
+        type=reading.when,
         nargs="+",
         default=[0.02, 0.1, 0.25, 1.0],
-        metavar="YEARS",
-        help="(default: 0.02 0.1 0.25 1)",
+        metavar="YEARS|DATE",
+        help="dates need a saved fit that has one (default: 0.02 0.1 0.25 1)",
     )
     parser.add_argument(
         "--strikes",
@@ -49,7 +49,8 @@ def run(args: argparse.Namespace) -> None:
     from roughvol.files.csv_output import to_csv
 
     model, method = arguments.model_from(args)
-    maturities = np.unique(positive_vector("--maturities", args.maturities))
+    maturities = in_years(model, args.maturities, "--maturities")
+    maturities = np.unique(positive_vector("--maturities", maturities))
     given = None if args.strikes is None else np.unique(positive_vector("--strikes", args.strikes))
     strikes = np.array([_strikes(model, t) if given is None else given for t in maturities])
     plots.check(args.out)

@@ -1,5 +1,7 @@
 """What a chain knows of itself. `DataFrame.attrs` carry it to and from users, and no further."""
 
+from __future__ import annotations
+
 import datetime
 import json
 from dataclasses import dataclass, replace
@@ -9,6 +11,7 @@ import pandas as pd
 
 from roughvol.files.dates import moments
 from roughvol.models.clock import Clock
+from roughvol.models.forwards import AnyModel
 from roughvol.support.calendar import day_of, has_time
 from roughvol.support.messages import warn
 
@@ -46,6 +49,13 @@ class Facts:
         for note in notes:
             warn(note)
         return replace(self, notes=(*self.notes, *notes))
+
+    def given_to(self, model: AnyModel, vix: Facts | None) -> AnyModel:
+        """A model that was fitted to these quotes and any of the VIX, with what they know."""
+        clock = self.clock if self.date else None
+        if self.date and vix and vix.clock:
+            clock = replace(clock or Clock.starting(self.date), vix=vix.clock)
+        return model.changed(date=self.date, symbol=self.symbol, clock=clock, lacks_vix=vix is None)
 
     def attach(self, quotes: pd.DataFrame) -> pd.DataFrame:
         """Write them into `quotes.attrs`, as plain values that Parquet can store."""

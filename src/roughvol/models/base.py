@@ -19,7 +19,7 @@ from roughvol.models.clock import Clock, When, checked_date, is_date
 from roughvol.models.forwards import ForwardCurve
 from roughvol.models.response import SpotResponse
 from roughvol.support import slips
-from roughvol.support.calendar import NEW_YORK, OPENING, Settlement, quoted_at
+from roughvol.support.calendar import OPENING, Settlement
 from roughvol.support.messages import warn
 from roughvol.support.validation import Array, real
 
@@ -131,7 +131,7 @@ class BaseModel(ABC):
                 "duration. Fit quotes that have their date, or in Python give the model one, as "
                 "in model.changed(date='2027-01-06')"
             )
-        clock = (self.clock or Clock(self.date, quoted_at(self.date, NEW_YORK))).on(self.date)
+        clock = (self.clock or Clock.starting(self.date)).on(self.date)
         if of_vix and self.symbol in ("SPX", "GSPC", "XSP") and not clock.vix:
             return replace(clock, settlement=Settlement(f"{OPENING:%H:%M}"), expiries=())
         return (of_vix and clock.vix) or clock

@@ -42,6 +42,11 @@ class Clock:
     expiries: tuple[tuple[datetime.datetime, float], ...] = ()
     vix: Clock | None = None
 
+    @classmethod
+    def starting(cls, date: datetime.date) -> Clock:
+        """Without a chain: whole days from a bare date, and to New York's close from a time."""
+        return cls(date, quoted_at(date, NEW_YORK))
+
     def end_of(self, expiry: datetime.date) -> datetime.datetime:
         """The local time at which it settles. A bare date is the last that is quoted that day."""
         if has_time(expiry):

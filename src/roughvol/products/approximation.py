@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from roughvol.models.base import ModelOrFit
+from roughvol.models.clock import When
 from roughvol.models.forwards import ForwardCurve
 from roughvol.models.moments import integral_moments
 from roughvol.models.rfsv import Model, checked
@@ -66,7 +67,7 @@ class ApproximatePrices(ByStrike):
 def approximate_price(
     model: ModelOrFit,
     strikes: ArrayLike,
-    maturity: float,
+    maturity: When,
     kind: ArrayLike = "call",
     *,
     forwards: ForwardCurve | None = None,

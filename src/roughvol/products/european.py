@@ -17,7 +17,8 @@ from roughvol.estimators.base import Estimate, Problem
 from roughvol.estimators.grids.choice import COARSER, Grids
 from roughvol.estimators.grids.smile_limit import smile_limit
 from roughvol.estimators.grids.tolerance import refine_both, refine_sample
-from roughvol.models.base import BaseModel, ModelOrFit, at_maturity
+from roughvol.models.base import BaseModel, ModelOrFit, at_maturity, in_years
+from roughvol.models.clock import When
 from roughvol.models.forwards import ForwardCurve
 from roughvol.products.results import ByStrike
 from roughvol.schemes.base import Scheme
@@ -89,7 +90,7 @@ class Prices(ByStrike):
 def price(
     model: ModelOrFit,
     strikes: ArrayLike,
-    maturity: float,
+    maturity: When,
     kind: ArrayLike = "call",
     *,
     steps: int | None = None,
@@ -112,6 +113,7 @@ def price(
     Parameters
     ----------
     model, strikes, maturity : a model or a fit, strikes in the spot's units, and a time in years
+        A model with a `date` also takes a calendar date, such as "2027-06-18".
     kind : "call", "put" or "otm", for all strikes or for each
         "otm" is a put below the forward, and a call from there up. "C", "P", 1 and -1 also serve.
     steps : equal steps on [0, maturity]
@@ -200,12 +202,13 @@ class Smile:
         cls,
         model: ModelOrFit,
         strikes: ArrayLike,
-        maturity: float,
+        maturity: When,
         kind: ArrayLike,
         method: Method,
         forwards: ForwardCurve | None = None,
     ) -> Smile:
-        strikes, maturity = positive_vector("strikes", strikes), real("maturity", maturity, 0)
+        strikes = positive_vector("strikes", strikes)
+        maturity = real("maturity", in_years(model, maturity), 0)
         model = at_maturity(model, forwards, maturity)
         signs = signs_of(kind, model.forward(maturity), strikes)
         return cls(model, strikes, maturity, signs, method)

@@ -22,6 +22,7 @@ from roughvol.estimators.grids.choice import Grids
 from roughvol.estimators.grids.continuous import Exposure, Limit, limit
 from roughvol.estimators.grids.smile_limit import combine, tuned_problems
 from roughvol.models.base import BaseModel, ModelOrFit, at_maturity, with_market
+from roughvol.models.clock import When
 from roughvol.models.forwards import ForwardCurve
 from roughvol.products.european import Smile
 from roughvol.schemes.base import Scheme
@@ -51,7 +52,7 @@ class Greek(NamedTuple):
 def greeks(
     model: ModelOrFit,
     strikes: ArrayLike,
-    maturity: float,
+    maturity: When,
     kind: ArrayLike = "call",
     *,
     steps: int | None = None,

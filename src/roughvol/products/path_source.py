@@ -22,7 +22,8 @@ from roughvol.engine.observations import (
 from roughvol.engine.random.generator import Words
 from roughvol.engine.random.streams import Rng, Streams, padded
 from roughvol.estimators.grids.path_grid import path_grid
-from roughvol.models.base import BaseModel, with_market
+from roughvol.models.base import BaseModel, in_years, with_market
+from roughvol.models.clock import When
 from roughvol.models.curves import PiecewiseConstant
 from roughvol.models.grid import checked_dates, time_grid
 from roughvol.models.reading import read
@@ -91,7 +92,7 @@ class PathSource:
         cls,
         given: object,
         forwards: object,
-        maturity: float,
+        maturity: When,
         steps: int | None,
         scheme: str | Scheme | None,
         dates: int | ArrayLike | None,
@@ -103,7 +104,10 @@ class PathSource:
         chunk: int | None,
     ) -> "PathSource":
         """Bad arguments are refused at once, and not when the first chunk is asked for."""
-        (model, curve), maturity = with_market(given, forwards), real("maturity", maturity, 0)
+        model, curve = with_market(given, forwards)
+        maturity = real("maturity", in_years(model, maturity), 0)
+        dates = in_years(model, dates, "dates", listed=True)
+        swaps = in_years(model, swaps, "variance_swaps")
         if dates is None:
             times = time_grid(maturity, steps)[1:]
         else:

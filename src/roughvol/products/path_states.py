@@ -61,6 +61,7 @@ class States:
         edges = self._cut(column, edges)
         levels = self.variances(column, edges, slice(path, path + 1))[0]
         later = model.without_forwards().with_forward_variance(edges[1:], levels).changed(spot=spot)
+        later = later.with_date_after(time)
         if model.forwards is None:
             return later
         return later.changed(forwards=model.forwards.rolled(model, time, spot))

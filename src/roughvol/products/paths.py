@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from roughvol.engine.random.streams import Rng
 from roughvol.engine.rfsv.sampler import get_sampler
 from roughvol.models.base import ModelOrFit
+from roughvol.models.clock import When
 from roughvol.models.forwards import ForwardCurve
 from roughvol.models.grid import time_grid
 from roughvol.models.kernels import KernelLike, as_kernel
@@ -77,7 +78,7 @@ def volterra(
 
 def simulate(
     model: ModelOrFit,
-    maturity: float = 1.0,
+    maturity: When = 1.0,
     steps: int | None = None,
     paths: int = DEFAULT_PATHS,
     *,
@@ -101,7 +102,7 @@ def simulate(
     Parameters
     ----------
     model : a `Model`, a `RoughHeston` or a fit
-    maturity : the last time, in years
+    maturity : the last time, in years. A model with a `date` takes calendar dates for all times.
     steps : equal steps on [0, maturity]. If only `scheme` is named, 1008 a year and at least 256.
     paths : paths, both of an antithetic pair counted
     scheme : "hybrid", "cholesky", "rdonsker", "3r" or a `Hybrid`
@@ -141,7 +142,7 @@ def simulate(
 
 def simulate_chunks(
     model: ModelOrFit,
-    maturity: float = 1.0,
+    maturity: When = 1.0,
     steps: int | None = None,
     paths: int = DEFAULT_PATHS,
     *,

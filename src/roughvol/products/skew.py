@@ -19,7 +19,7 @@ from roughvol.estimators.base import Estimate
 from roughvol.estimators.grids.choice import Grids
 from roughvol.estimators.grids.continuous import Exposure, limit
 from roughvol.estimators.grids.smile_limit import combine, on_each_grid
-from roughvol.models.base import BaseModel, ModelOrFit, with_market
+from roughvol.models.base import BaseModel, ModelOrFit, in_years, with_market
 from roughvol.products.european import Smile
 from roughvol.schemes.base import Scheme
 from roughvol.schemes.method import Method
@@ -51,7 +51,7 @@ def skew(
     Parameters
     ----------
     model : a `Model`, a `RoughHeston` or a fit
-    maturities : in years
+    maturities : in years, or calendar dates for a model with a `date`
     steps, paths, scheme, rng, threads : as in `price`. By default time is continuous.
 
     Returns
@@ -71,6 +71,7 @@ def skew(
     """
     import pandas as pd  # Slow to import, and pricing does not need it.
 
+    maturities = in_years(model, maturities, "maturities")
     # Only the ratio of strike to forward matters here.
     bare = with_market(model, None)[0].changed(spot=1.0, rate=0.0, dividend=0.0)
     method, paths = Method(steps, scheme), None if paths is None else count("paths", paths, 2)

@@ -1,5 +1,8 @@
 """Which quotes a fit uses, and why it leaves out the others."""
 
+import datetime
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
@@ -34,10 +37,12 @@ def screen(
         raise ValueError(
             f"quotes must be a DataFrame (read_chain reads a file), got {type(quotes).__name__}"
         )
-    _refuse_several_days(quotes)
+    facts, date = Facts.of(quotes), _only_date(quotes)
+    has_rate = facts.has_rate or ("discount" in quotes and not facts.summary)
+    facts = replace(facts, date=facts.date or date, has_rate=has_rate)
     notes: list[str] = []
     is_raw = "bid_vol" not in quotes
-    quotes, facts = complete(quotes, Facts.of(quotes), market or Market(), notes)
+    quotes, facts = complete(quotes, facts, market or Market(), notes)
     if is_raw:
         require_years(quotes, notes)
     values = quotes[list(COLUMNS)].to_numpy(float, na_value=np.nan)
@@ -80,17 +85,18 @@ def screen(
     return quotes.assign(mid_vol=mid, reason=reason), facts.noting(notes)
 
 
-def _refuse_several_days(quotes: pd.DataFrame) -> None:
+def _only_date(quotes: pd.DataFrame) -> datetime.date | None:
+    """The date in a column of the quotes, if it is beyond doubt. Several days are refused."""
     if levels := [name for name in quotes.index.names if name and name not in quotes]:
         quotes = quotes.reset_index(levels)
     found = recognise(list(quotes.columns), {"date": SPELLINGS["date"]}, {}).get("date")
     if not found or "maturity" not in quotes:
-        return
+        return None
     cells = quotes.iloc[:, found[0]]
     readings = {cell: dates.moments(cell) for cell in cells.dropna().unique()}
     orders = [order for order in dates.ORDERS if all(order in each for each in readings.values())]
     if not orders:
-        return
+        return None
     days = cells.map({cell: day_of(each[orders[-1]]) for cell, each in readings.items()})
     pairs = pd.DataFrame({"day": days.to_numpy(), "maturity": quotes["maturity"].to_numpy()})
     pairs = pairs.dropna().drop_duplicates().sort_values("day")
@@ -105,6 +111,11 @@ def _refuse_several_days(quotes: pd.DataFrame) -> None:
             f"in the column {cells.name!r}: choose one with read_chain(..., date=), or fit each "
             "with calibrate_history"
         )
+    if count != 1 or (len(pairs) == 1 and str(cells.name).casefold() == "date"):
+        return None  # Beside one maturity, a column "date" may hold its expiry.
+    moments = {each[order] for each in readings.values() for order in orders}
+    moments = moments if len(moments) == 1 else set(map(day_of, moments))
+    return moments.pop() if len(moments) == 1 else None
 
 
 def require_usable(table: pd.DataFrame) -> None:

@@ -19,6 +19,7 @@ from roughvol.engine.random.streams import Rng, Streams
 from roughvol.estimators.grids.continuous import limit
 from roughvol.models import curves
 from roughvol.models.base import ModelOrFit, with_market
+from roughvol.models.clock import When
 from roughvol.models.forwards import ForwardCurve
 from roughvol.products.european import DEFAULT_PATHS
 from roughvol.products.exotics.payoffs import Payoff
@@ -49,7 +50,7 @@ _MOST_SPOT_REACH = 0.5
 def path_greeks(
     model: ModelOrFit,
     payoff: Payoff | Callable[[Array], Any],
-    maturity: float,
+    maturity: When,
     dates: int | ArrayLike = 12,
     *,
     steps: int | None = None,

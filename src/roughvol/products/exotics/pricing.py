@@ -15,6 +15,7 @@ from roughvol.estimators.auto.estimator import MIN_EFFECTIVE_PAIRS
 from roughvol.estimators.grids.continuous import Exposure, Limit, limit
 from roughvol.models import curves
 from roughvol.models.base import ModelOrFit, with_market
+from roughvol.models.clock import When
 from roughvol.models.forwards import ForwardCurve
 from roughvol.products.european import DEFAULT_PATHS
 from roughvol.products.exotics.payoffs import Payoff
@@ -56,7 +57,7 @@ class PathPrice:
 def price_path(
     model: ModelOrFit,
     payoff: Payoff | Callable[[Array], Any],
-    maturity: float,
+    maturity: When,
     dates: int | ArrayLike = 12,
     *,
     steps: int | None = None,
@@ -80,6 +81,7 @@ def price_path(
         is discounted from there. It is called on batches of paths, from several threads.
     maturity : when a single payoff is paid, in years
     dates : a number of equally spaced fixings, the last at `maturity`; or their rising times
+        A model with a `date` takes calendar dates for these and for `maturity`.
         None is at time 0. They are hit exactly, whether or not they lie on the grid.
     steps, scheme : as in `price`, up to the last fixing. With neither, time is continuous.
     paths, rng, threads, forwards : as in `price`

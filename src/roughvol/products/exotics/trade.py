@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from roughvol.estimators.grids.choice import Grids
-from roughvol.models.base import BaseModel
+from roughvol.models.base import BaseModel, in_years
+from roughvol.models.clock import When
 from roughvol.models.forwards import ForwardCurve
 from roughvol.models.grid import MAX_DATES, checked_dates
 from roughvol.products.exotics.payoffs import Payoff, as_payoff
@@ -36,13 +37,14 @@ class Trade:
         cls,
         model: BaseModel,
         payoff: object,
-        maturity: float,
+        maturity: When,
         dates: int | ArrayLike,
         history: ArrayLike | None,
         method: Method,
         forwards: ForwardCurve | None,
     ) -> "Trade":
-        maturity, payoff = real("maturity", maturity, 0), as_payoff(payoff)
+        maturity, payoff = real("maturity", in_years(model, maturity), 0), as_payoff(payoff)
+        dates = in_years(model, dates, "dates", listed=True)
         times = checked_dates(
             dates, maturity, "give the spots of today's and earlier fixings as history"
         )
