@@ -8,6 +8,7 @@ The reference is the characteristic function of log S, from three ordinary diffe
 It shares no code with the package.
 """
 
+import datetime
 import io
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -31,6 +32,7 @@ from roughvol.estimators import ESTIMATORS
 from roughvol.estimators.auto.pairs import PlainPairs
 from roughvol.models import curves
 from roughvol.models.base import BaseModel, LastMarket
+from roughvol.models.clock import Clock
 from roughvol.models.families import FAMILIES
 from roughvol.models.families.base import Family
 from roughvol.models.grid import time_grid
@@ -47,6 +49,10 @@ class Stein(BaseModel):
     dividend: float = 0.0
     forwards: rv.ForwardCurve | None = field(default=None, compare=False, repr=False)
     _last_market: LastMarket = field(default=None, compare=False, repr=False, kw_only=True)
+    date: datetime.date | str | None = field(default=None, compare=False, repr=False, kw_only=True)
+    symbol: str | None = field(default=None, compare=False, repr=False, kw_only=True)
+    clock: Clock | None = field(default=None, compare=False, repr=False, kw_only=True)
+    lacks_vix: bool = field(default=False, compare=False, repr=False, kw_only=True)
     vol_of_vol = "nu"
 
     def __post_init__(self):

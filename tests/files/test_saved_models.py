@@ -69,7 +69,7 @@ def test_an_edited_rate_replaces_the_forwards(saved):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"version": 4}, "reads versions 1 to 3"),
+        ({"version": 5}, "reads versions 1 to 4"),
         ({"pricing_method": {"scheme": "euler", "steps": None}}, "scheme must be one of"),
         ({"pricing_method": {"scheme": "hybrid", "steps": 0}}, "steps must be"),
         ({"pricing_method": {"scheme": None, "steps": 8, "kappa": 2}}, "kappa belongs"),

@@ -113,7 +113,7 @@ def calibrate(
     Returns
     -------
     A `Calibration`, which every product takes in place of a model. Its `model` carries the market's
-    forwards, and its `summary()` is the report.
+    forwards and the quotes' `date` and `symbol`, and its `summary()` is the report.
 
     Examples
     --------
@@ -158,7 +158,8 @@ def calibrate(
     found = candidates.search(task)
 
     seen = swaps.loc[swaps["seen"], ["maturity", "chain"]].reset_index(drop=True)
-    model, forwards = chain.forwards.adopt(found.model)
+    dated = chain.facts.given_to(found.model, of_vix.facts if of_vix else None)
+    model, forwards = chain.forwards.adopt(dated)
     return Calibration(
         model=model,
         forwards=forwards,
@@ -182,6 +183,7 @@ def calibrate(
         variance_swaps=seen.assign(model=model_swaps(model, seen["maturity"].to_numpy())),
         vix=None if of_vix is None else VixFit.of(found.model, of_vix, fresh_seeds[0], threads),
         impossible_horizon=found.impossible_horizon,
+        lacks_rate=chain.lacks_rate,
     )
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from roughvol.cli import arguments, console
-from roughvol.models.families import family_of
+from roughvol.cli import arguments, console, reading
+from roughvol.models.base import in_years
 from roughvol.products.european import DEFAULT_PATHS
 from roughvol.products.forward_variance import variance_swap
 from roughvol.products.vix import WINDOW, vix
@@ -27,11 +27,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--maturities",
         "--maturity",
-        type=float,
+        type=reading.when,
         nargs="+",
         default=[1 / 12, 0.25, 0.5],
-        metavar="YEARS",
-        help="(default: one, three and six months)",
+        metavar="YEARS|DATE",
+        help="dates need a saved fit that has one (default: one, three and six months)",
     )
     parser.add_argument(
         "--strikes", type=float, nargs="+", default=[], metavar="K", help="(default: futures only)"
@@ -70,16 +70,11 @@ def run(args: argparse.Namespace) -> None:
         args.rho = 0.0
     saved = arguments.saved_from(args)
     model = saved.model
-    if saved.lacks_vix:
-        advice = ": fit again with --vix FILE" if family_of(model).fits_vix else ""
-        console.say(
-            f"warning: the fit in {args.model} saw no VIX quotes, so its futures may be several "
-            f"points off the market's, and its smiles far more{advice}"
-        )
+    maturities = in_years(model, args.maturities, "--maturities", of_vix=True)
     console.require_csv(args.out)
     sampling, parts = arguments.sampling_from(args), []
     with console.output(args.out, args.model) as scratch:
-        for maturity in np.unique(positive_vector("--maturities", args.maturities)):
+        for maturity in np.unique(positive_vector("--maturities", maturities)):
             result = vix(model, maturity, args.strikes, args.kind, args.window, **sampling)
             if saved.vix_futures and args.window == WINDOW:
                 _warn_of_future(maturity, result.future, saved.vix_futures)

@@ -6,6 +6,9 @@ read as naming that scheme.
 
 Version 3 adds `family`, `trend`, lists as `eta2` and `weight`, `spot_inferred`, and a fit's `vix`.
 A fit of an older version always inferred its spot, and saw no VIX quotes.
+
+Version 4 adds `model_date`, `model_symbol`, `model_clock` and `lacks_vix`. The prefix leaves `date`
+and `symbol` to a caller's `report`. A model of an older version has no date and no symbol.
 """
 
 from __future__ import annotations
@@ -20,6 +23,7 @@ from typing import Any, NamedTuple
 from roughvol.files.atomic import replacing
 from roughvol.files.source import read_bytes
 from roughvol.models.base import BaseModel, with_market
+from roughvol.models.clock import Clock
 from roughvol.models.curves import PiecewiseConstant
 from roughvol.models.families import DEFAULT_FAMILY, family_named, family_of
 from roughvol.models.families.base import MARKET
@@ -28,7 +32,7 @@ from roughvol.schemes.hybrid import Hybrid
 from roughvol.schemes.method import Method
 from roughvol.support.messages import warn
 
-FORMAT, VERSION = "roughvol-model", 3
+FORMAT, VERSION = "roughvol-model", 4
 _CURVE = ("maturities", "forwards", "discounts")
 _SINCE_VERSION_2 = ("kernel", "eta2", "weight")
 
@@ -36,8 +40,7 @@ _SINCE_VERSION_2 = ("kernel", "eta2", "weight")
 class Saved(NamedTuple):
     model: BaseModel
     method: Method
-    lacks_vix: bool = False  # Whether it is a fit that saw no VIX quotes.
-    vix_futures: tuple[tuple[float, float], ...] = ()  # The maturities and futures that it saw.
+    vix_futures: tuple[tuple[float, float], ...] = ()  # The maturities and futures that a fit saw.
 
 
 def save_model(
@@ -85,6 +88,10 @@ def save_model(
         "forwards_saved_with": market,
         "spot_inferred": forwards is not None and forwards.spot_inferred,
         "pricing_method": _method_entry(method or Method(), model),
+        "model_date": model.date and str(model.date),
+        "model_symbol": model.symbol,
+        "model_clock": model.clock and model.clock.entry(),
+        "lacks_vix": model.lacks_vix,
         **(report or {}),
     }
     with replacing(path) as scratch:
@@ -95,7 +102,7 @@ def save_model(
 def load_model(path: str | PathLike[str]) -> BaseModel:
     """The model in a file from `save_model`, `Calibration.save` or `roughvol calibrate`.
 
-    It carries the market's forwards, if the file has them.
+    It carries the market's forwards, and the quotes' date and symbol, if the file has them.
 
     Returns
     -------
@@ -172,7 +179,7 @@ def load(path: str | PathLike[str]) -> Saved:
         raise ValueError(f"{path} is not JSON: {error}") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError(f'{path} is not a saved model: it lacks "format": "{FORMAT}"')
-    if document.get("version") not in (1, 2, VERSION):
+    if document.get("version") not in range(1, VERSION + 1):
         raise ValueError(
             f"{path} has the format version {document.get('version')!r}, "
             f"and this release of roughvol reads versions 1 to {VERSION}"
@@ -182,11 +189,11 @@ def load(path: str | PathLike[str]) -> Saved:
         if old and (wider := [name for name in _SINCE_VERSION_2 if name in document]):
             warn(f"{path} is of version 1, so its {wider[0]!r} is ignored")
         method = Method(scheme="hybrid") if old else _method_from(**document["pricing_method"])
-        lacks_vix = "fitted" in document and not document.get("vix")
-        expiries = document["vix"]["by_expiry"] if "fitted" in document and not lacks_vix else ()
+        is_joint = "fitted" in document and document.get("vix")
+        expiries = document["vix"]["by_expiry"] if is_joint else ()
         futures = tuple((float(each["maturity"]), float(each["future"])) for each in expiries)
         if document.get("forwards") is None:
-            return Saved(model, method, lacks_vix, futures)
+            return Saved(model, method, futures)
         forwards = ForwardCurve(**document["forwards"])
         if not old:
             as_saved = model.changed(**document["forwards_saved_with"])
@@ -206,7 +213,7 @@ def load(path: str | PathLike[str]) -> Saved:
     }
     unedited = model.changed(**{name: getattr(as_saved, name) for name in edited})
     model = unedited.changed(forwards=replace(forwards, spot=unedited.spot)).changed(**edited)
-    return Saved(model, method, lacks_vix, futures)
+    return Saved(model, method, futures)
 
 
 def _model_from(document: dict[str, Any]) -> BaseModel:
@@ -214,7 +221,12 @@ def _model_from(document: dict[str, Any]) -> BaseModel:
     if isinstance(v0, dict):
         v0 = PiecewiseConstant(v0["times"], v0["values"])
     market = {name: document[name] for name in MARKET}
-    return family.model_class(v0=v0, **family.from_entries(document), **market)
+    known: dict[str, Any] = {"lacks_vix": "fitted" in document and not document.get("vix")}
+    if document["version"] >= 4:
+        known |= {name: document.get(f"model_{name}") for name in ("date", "symbol", "clock")}
+        known["clock"] = known["clock"] and Clock.from_entry(known["clock"])
+        known["lacks_vix"] |= bool(document.get("lacks_vix"))
+    return family.model_class(v0=v0, **family.from_entries(document), **market, **known)
 
 
 def _method_entry(method: Method, model: Any) -> dict[str, Any]:

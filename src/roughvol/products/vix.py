@@ -21,12 +21,14 @@ from roughvol.engine.random.sobol import MAX_POINTS, sobol_normals
 from roughvol.engine.random.streams import Rng, Streams
 from roughvol.estimators import regression
 from roughvol.estimators.auto.estimator import MIN_EFFECTIVE_PAIRS
-from roughvol.models.base import BaseModel, ModelOrFit, at_maturity
+from roughvol.models.base import BaseModel, ModelOrFit, at_maturity, in_years
+from roughvol.models.clock import When
+from roughvol.models.families import family_of
 from roughvol.products.european import DEFAULT_PATHS
 from roughvol.products.results import ByStrike
 from roughvol.support import black, blas, parallel
 from roughvol.support.memory import require_memory
-from roughvol.support.messages import AccuracyWarning, warn
+from roughvol.support.messages import AccuracyWarning, FitWarning, setting, warn
 from roughvol.support.slips import vix_warning, window_warning
 from roughvol.support.status import statuses
 from roughvol.support.validation import Array, count, one_kind_each, positive_vector, real
@@ -84,7 +86,7 @@ class Vix(ByStrike):
 
 def vix(
     model: ModelOrFit,
-    maturity: float,
+    maturity: When,
     strikes: ArrayLike = (),
     kind: ArrayLike = "call",
     window: float = WINDOW,
@@ -101,7 +103,7 @@ def vix(
     ----------
     model : a `Model` or a `RoughHeston`. Its rho, spot and dividend play no part.
         The latter's prices come from a transform: `grid_error` bounds their error. `paths` is 0.
-    maturity, window : times in years
+    maturity, window : times in years. A model with a `date` also takes the expiry's date.
     strikes : in VIX points, such as 20; by default none
     kind : "call", "put" or "otm", for all strikes or for each. "otm" is judged by the future.
     paths : draws of the curve, in mirrored pairs; by default 65,536
@@ -119,18 +121,26 @@ def vix(
     >>> round(result.future, 2), result.implied_vol.round(1).tolist()
     (20.84, [1.0])
     """
-    if np.ndim(maturity) and np.size(strikes) == 1:
+    if np.asarray(maturity).ndim and np.size(strikes) == 1:
         raise ValueError(
             f"maturity must be one time, got {maturity!r}: unlike price, vix takes the maturity "
             "first, as in vix(model, 0.25, strikes=[20, 25])"
         )
-    maturity, window = real("maturity", maturity, 0), real("window", window, 1e-6, ends="[)")
+    maturity = real("maturity", in_years(model, maturity, of_vix=True), 0)
+    window = real("window", window, 1e-6, ends="[)")
     if message := window_warning(window):
         warn(message)
     strikes = positive_vector("strikes", strikes) if np.size(strikes) else np.empty(0)
     if len(strikes) and (message := vix_warning(maturity, strikes.max())):
         warn(message)
     model = at_maturity(model, None, maturity)
+    if model.lacks_vix:
+        advice = f": fit again with {setting('vix', flag='--vix FILE')}"
+        warn(
+            "the fit saw no VIX quotes, so its futures may be several points off the market's, and "
+            f"its smiles far more{advice if family_of(model).fits_vix else ''}",
+            FitWarning,
+        )
     kinds, discount = one_kind_each(kind, len(strikes)), model.discount(maturity)
     black.payoff_signs(kind, 1.0, 1.0)  # Refuses an unknown kind before the work.
     pairs = max(2, (count("paths", DEFAULT_PATHS if paths is None else paths, 2) + 1) // 2)

@@ -9,7 +9,6 @@ from roughvol.calibration.quotes.screening import require_usable, screen
 from roughvol.market.facts import Facts
 from roughvol.market.quotes.market import Market
 from roughvol.models.forwards import ForwardCurve
-from roughvol.support.messages import setting
 from roughvol.support.validation import Array
 
 # No quote counts as tighter than this, or the model's own misfit at a few would decide the fit.
@@ -17,7 +16,6 @@ MIN_TOLERANCE = 0.005
 # A spot is that of the quotes if the first forward's logarithm is within a + b T of its own. No
 # market has such a carry, so a spot beyond it is in other units, or of another underlying.
 _SPOT_GAP, _SPOT_GAP_A_YEAR = 0.2, 1.0
-_LEAST_CARRY = 0.001  # The least yearly growth of the forwards that is more than their rounding.
 
 
 @dataclass(frozen=True)
@@ -69,22 +67,11 @@ class Chain:
         # The table goes back to the user, as the fit's `quotes`.
         return cls(replace(checked, spot=facts.spot).attach(table), rows, expiries, curve, checked)
 
-    def noting_missing_rate(self) -> "Chain":
-        """Volatilities imply no discount factors, so the forwards' growth passes for a dividend."""
-        curve = self.forwards
-        if self.facts.has_rate or "bid" in self.table or set(curve.discounts) != {1.0}:
-            return self
-        times, levels = curve.maturities, curve.forwards
-        if curve.spot is not None:
-            times, levels = (0.0, *times), (curve.spot, *levels)
-        growth = np.log(levels[-1] / levels[0]) / (times[-1] - times[0]) if len(times) > 1 else 0
-        if abs(growth) < _LEAST_CARRY or any("taken as 0" in note for note in self.facts.notes):
-            return self
-        note = (
-            f"the quotes are volatilities with no rate, so prices are not discounted, and the "
-            f"forwards' growth counts as a dividend of {-growth:.1%}: give {setting('rate')}"
-        )
-        return replace(self, facts=self.facts.noting([note]))
+    @property
+    def lacks_rate(self) -> bool:
+        """Prices imply discount factors, or else have a note. Volatilities imply none."""
+        is_known = self.facts.has_rate or "bid" in self.table
+        return not is_known and set(self.forwards.discounts) == {1.0}
 
     def beside(self, priced: pd.DataFrame) -> pd.DataFrame:
         """`table`, with the model's numbers for the quotes of `expiries`, and their errors."""

@@ -30,6 +30,7 @@ _LOOSE = {"hurst": 0.05, "rho": 0.1, "alpha": 0.2, "weight": 0.1, "nu": 0.08}
 _LOOSE_OTHERS, _LOOSE_SHARE = 0.3, 0.15  # The entry of any other parameter, and that share.
 # The carry a year that is warned of. Few rates or dividends come near it, but a stale spot does.
 _STEEP_CARRY = 0.25
+_LEAST_CARRY = 0.001  # The least yearly growth of the forwards that is more than their rounding.
 
 
 def _no_swaps() -> pd.DataFrame:
@@ -79,6 +80,7 @@ class Calibration(QuoteReport, Displayed):
     variance_swaps: pd.DataFrame = field(default_factory=_no_swaps)
     vix: VixFit | None = None
     impossible_horizon: float | None = None
+    lacks_rate: bool = False  # Whether nothing gave a rate, so that it was taken as 0.
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A fit that an earlier release pickled may lack swaps, a spot and its model's forwards."""
@@ -90,6 +92,8 @@ class Calibration(QuoteReport, Displayed):
             self.__dict__["forwards"] = forwards
         if self.model.forwards is None:
             self.__dict__["model"] = self.model.changed(forwards=self.forwards)
+        if self.vix is None and not self.model.lacks_vix:
+            self.__dict__["model"] = self.model.changed(lacks_vix=True)
 
     @property
     def undetermined(self) -> tuple[str, ...]:
@@ -123,6 +127,11 @@ class Calibration(QuoteReport, Displayed):
             found.append(
                 f"the spot and the forwards imply a carry of {carry:.0%} a year, which prices past "
                 "the last expiry will use: check that the spot is as fresh as the quotes"
+            )
+        if self.lacks_rate and abs(carry) >= _LEAST_CARRY:
+            found.append(
+                "the quotes are volatilities with no rate, so prices are not discounted, and the "
+                f"forwards' growth counts as a dividend of {-carry:.1%}: give {setting('rate')}"
             )
         if self.rmse_vol_points > POOR_FIT:
             found.append(

@@ -6,6 +6,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
+from roughvol.files.dates import UNITS
 from roughvol.files.headers import column_setting
 from roughvol.market.calendar.maturities import SOURCES, given_moment, lengths
 from roughvol.market.contracts.underlyings import is_volatility_index, ticker, underlying_of
@@ -69,7 +72,7 @@ def select_date(
     needed = source == "expiry"
     given = None if date is None else given_moment(table, "date", date)
     if "date" not in table:
-        if given and not needed:
+        if given and not needed and not _count_from(given, table, source):
             unused = f"{setting('date')} is not used to count them, and only dates the fit"
             warn(f"{table.name} gives maturities, so {unused}")
         return given
@@ -133,6 +136,18 @@ def select_expiry(table: OptionTable, expiry: datetime.date | str) -> None:
         )
     else:
         table["expiry"] = given
+
+
+def _count_from(date: datetime.date, table: OptionTable, source: str) -> bool:
+    """Whether the maturities in the column `source` are the days from `date` to the expiries."""
+    if "expiry" not in table:
+        return False
+    try:
+        days = [(day_of(expiry) - day_of(date)).days for expiry in table.moments("expiry")]
+    except ValueError:
+        return False
+    # Half a day leaves room for an hour of settlement, and 0.1% for a year of 365.25 days.
+    return np.allclose(UNITS["days"] * lengths(table, source), days, rtol=0.001, atol=0.5)
 
 
 def _ends_of_snapshots(minutes: list[str], terms: list[tuple[Any, ...]]) -> dict[str, str]:

@@ -13,6 +13,7 @@ from roughvol.support.messages import setting
 
 MARKET = {"spot": 1.0, "rate": 0.0, "dividend": 0.0}  # The fields that all share, with defaults.
 POWER_KERNEL = "power"
+_OF_A_FIT = ("forwards", "_last_market", "date", "symbol", "clock", "lacks_vix")
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,11 @@ class Family:
     doubt_of_random_curves: str = ""
 
     def __post_init__(self) -> None:
-        if "forwards" not in getattr(self.model_class, "__dataclass_fields__", ()):
+        own = getattr(self.model_class, "__dataclass_fields__", ())
+        if missing := [name for name in _OF_A_FIT if name not in own]:
             raise ValueError(
-                f"{self.model_class.__name__} needs the fields forwards and _last_market, as in "
-                "RoughHeston, because a fit and a saved model carry the market's forwards"
+                f"{self.model_class.__name__} needs the fields {', '.join(missing)}, as in "
+                "RoughHeston, because a fit and a saved model carry what their quotes knew"
             )
 
     @property
