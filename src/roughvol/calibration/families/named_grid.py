@@ -73,4 +73,5 @@ def search(candidates: SimulatedCandidates, task: Task) -> Found:
     priors = Priors.of_steps(parameters, task.smoothing * stiffness)
     objective = Objective(parameters, start, cheap, expiries, priors, targets)
     accurate = task.accurate_smiles(task.paths, _ACCURATE_STRIKES if matched else None)
-    return solve(objective, accurate, polish=matched, gain=_WIDE_GAIN if targets else _GAIN)
+    gain = _WIDE_GAIN if targets else _GAIN
+    return solve(objective, rough_optimum(objective), accurate, polish=matched, gain=gain)

@@ -5,7 +5,6 @@ psi is linear in the curve's pieces, which gives their slopes exactly.
 """
 
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from roughvol.calibration.search.objective import Objective
 from roughvol.calibration.search.parameters import Parameters, distinct_knots
 from roughvol.calibration.search.priors import priors_for
 from roughvol.calibration.search.smiles import ACCURATE_STRIKES, Bump, Smiles
-from roughvol.calibration.search.solver import carry_curve, solve
+from roughvol.calibration.search.solver import rough_optimum, solve
 from roughvol.calibration.targets.base import overlaps
 from roughvol.calibration.targets.falls import FallTarget, first_impossible_horizon, in_small_steps
 from roughvol.calibration.targets.swaps import loose_swaps
@@ -54,12 +53,9 @@ class RoughHestonCandidates(Candidates):
         targets = loose_swaps(task.swaps, task.hold_swaps and parameters.knots > 0)
         if for_paths := parameters.knots > 1 and task.smoothing > 0:
             targets.append(FallTarget(parameters.maturities, len(task.chain.rows)))
-        priors_of = partial(priors_for, expiries=expiries, smoothing=task.smoothing)
-        start = parameters.start
-        if self.follows_a_fit:
-            start = carry_curve(parameters, start, smiles, expiries, priors_of, targets)[0]
-        objective = Objective(parameters, start, smiles, expiries, priors_of(parameters), targets)
-        found = solve(objective, smiles, polish=True)
+        priors = priors_for(parameters, expiries, task.smoothing)
+        objective = Objective(parameters, parameters.start, smiles, expiries, priors, targets)
+        found = solve(objective, rough_optimum(objective), smiles, polish=True)
         model, horizon = found.model, first_impossible_horizon(found.model)
         if for_paths and horizon:
             model = model.changed(v0=in_small_steps(model.v0))

@@ -17,14 +17,7 @@ from roughvol.calibration.search.objective import STALE, Objective
 from roughvol.calibration.search.parameters import Parameters, distinct_knots
 from roughvol.calibration.search.priors import priors_for
 from roughvol.calibration.search.smiles import ACCURATE_STRIKES, SimulatedSmiles, SmileNodes
-from roughvol.calibration.search.solver import (
-    GAIN,
-    ROUGH_GAIN,
-    ROUGHLY_STALE,
-    carry_curve,
-    rough_optimum,
-    solve,
-)
+from roughvol.calibration.search.solver import GAIN, ROUGH_GAIN, rough_optimum, solve
 from roughvol.calibration.targets.base import Target
 from roughvol.calibration.targets.swaps import FREE_GAP, SwapTarget, loose_swaps
 from roughvol.calibration.targets.vix import CoarseLaw, VixTarget
@@ -44,6 +37,8 @@ _LONG_CHAIN = 12  # With more expiries, a few anchors stand for the others.
 _ANCHORS, _ANCHOR_STRIKES = 8, 16
 _ANCHOR_PATHS = 8192  # All expiries share the anchors' noise, which makes most of the fit's own.
 _SCOUTS, _SCOUT_PATHS = 6, 2048  # The scouts' anchors and paths: enough to tell a chain's shape.
+# In place of `STALE`. The scouts need only come near, and this saves up to 40% of their pricings.
+_SCOUTS_STALE = 0.25
 _THREADED = 2**18  # With fewer paths times steps, an expiry's threads only queue for the lock.
 # The least half-spread of a VIX option, as a volatility. It is eight times an index's: these
 # volatilities are five times as high, and no model here follows them as closely. A smaller one buys
@@ -105,26 +100,20 @@ class SimulatedCandidates(Candidates):
         gain = _WIDE_GAIN if targets or tight else GAIN
         targets += [*tight, *loose_swaps(task.swaps, task.hold_swaps and parameters.knots > 0)]
         targets += self.own_targets(task)
-        priors_of = partial(priors_for, expiries=expiries, smoothing=task.smoothing, least=least)
-        priors, (scouts, cheap) = priors_of(parameters), self._copies(task)
-        is_there = False
-        if self.follows_a_fit:
-            start, is_there = carry_curve(
-                parameters, start, scouts, expiries, priors_of, targets, reweighs=True
-            )
-        if self.is_mixture or not is_there:
-            # From a mere guess, a mixture has a long and bent valley to follow.
-            stale = STALE if self.is_mixture and not self.follows_a_fit else ROUGHLY_STALE
-            scout = Objective(parameters, start, scouts, expiries, priors, targets, True, stale)
-            first = parameters.values(start)
-            others = [parameters.vector_of(first | each) for each in self.other_starts()]
-            start = rough_optimum(scout, others, _TAMING_GAIN if self.tamest else ROUGH_GAIN)
+        priors = priors_for(parameters, expiries, task.smoothing, least)
+        scouts, cheap = self._copies(task)
+        # From a mere guess, a mixture has a long and bent valley to follow.
+        stale = STALE if self.is_mixture and not self.follows_a_fit else _SCOUTS_STALE
+        scout = Objective(parameters, start, scouts, expiries, priors, targets, True, stale)
+        first = parameters.values(start)
+        others = [parameters.vector_of(first | each) for each in self.other_starts()]
+        start = rough_optimum(scout, others, _TAMING_GAIN if self.tamest else ROUGH_GAIN)
 
         # With one component the copy's slopes make most of the noise, so fewer paths correct it.
         fewer = min(task.paths, max(task.paths // 2, _CHEAP_PATHS))
         accurate = task.accurate_smiles(task.paths if self.is_mixture else fewer, ACCURATE_STRIKES)
         objective = Objective(parameters, start, cheap, expiries, priors, targets, reweighs=True)
-        return solve(objective, accurate, polish=True, gain=gain, is_near=True)
+        return solve(objective, start, accurate, polish=True, gain=gain)
 
     def _copies(self, task: Task) -> tuple[SmileNodes, SmileNodes]:
         """The scouts, and the cheap copy."""

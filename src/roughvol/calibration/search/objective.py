@@ -13,7 +13,7 @@ from roughvol.calibration.search.smiles import SmileNodes
 from roughvol.calibration.targets.base import OUTLIER, Target, softened
 from roughvol.support.validation import Array
 
-STEP = 5e-3  # The step of a finite difference, in each parameter's scale.
+_STEP = 5e-3  # The step of a finite difference, in each parameter's scale.
 # The Jacobian is renewed once a parameter has moved this far in its scale, or log v0 has in root
 # mean square. Within that distance the smiles are nearly linear.
 STALE = 0.1
@@ -138,7 +138,7 @@ class Objective(Loss):
         for i in range(shapes):
             inwards = 1 if 2 * x[i] < parameters.lower[i] + parameters.upper[i] else -1
             moved = x.copy()
-            moved[i] += inwards * STEP * parameters.scales[i]
+            moved[i] += inwards * _STEP * parameters.scales[i]
             model, step = parameters.model(moved), moved[i] - x[i]
             bumps.append((self.cheap.sample(model) - sample) / step)
             mixing[i, :, i] = 1
@@ -197,8 +197,7 @@ class Tangent(Loss):
             of.vol_slopes,
             of.target_slopes,
         )
-        self.shares_paths, self.reweighs = of.cheap.shares_paths, of.reweighs
-        self._values = of.target_values(of.slopes.x)
+        self.shares_paths, self._values = of.cheap.shares_paths, of.target_values(of.slopes.x)
 
     def vols(self, x: Array) -> Array:
         return self.slopes.sample[0] + self.vol_slopes @ (x - self.slopes.x)

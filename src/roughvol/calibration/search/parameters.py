@@ -15,6 +15,9 @@ VARIANCE_BOUNDS = (1e-5, 100.0)  # Volatilities from 0.3% to 1,000%.
 # A parameter within this share of its range from a bound is held by it. The optimiser never goes
 # all the way.
 _AT_BOUND = 1e-3
+# The usual range of a fitted curve over the variance at the money. An earlier fit's curve outside
+# it is scaled into it: the market has then moved far, and the search would be slow to follow.
+_USUAL_RATIOS = (1.0, 2.0)
 _HALF_A_DAY = 0.5 / 365
 
 
@@ -31,17 +34,13 @@ def distinct_knots(maturities: ArrayLike) -> Array:
 class Parameters:
     """The family's free numbers, then log v0 up to each of `knots`, by default the expiries.
 
-    `start` is the first guess. With `only_curve`, the numbers are held at theirs.
+    `start` is the first guess.
     """
 
     def __init__(
-        self,
-        candidates: Candidates,
-        expiries: list[Expiry],
-        knots: Array | None = None,
-        only_curve: bool = False,
+        self, candidates: Candidates, expiries: list[Expiry], knots: Array | None = None
     ) -> None:
-        self.candidates, self.names = candidates, [] if only_curve else candidates.free
+        self.candidates, self.names = candidates, candidates.free
         own = [expiry.maturity for expiry in expiries]
         self.maturities = np.array(own) if knots is None else knots
         self.knots = 0 if "v0" in candidates.fixed else len(self.maturities)
@@ -54,11 +53,13 @@ class Parameters:
             real(f"the start of {name}", self._values[name], each.low, each.high, "[]")
             for name, each in zip(self.names, ranges, strict=True)
         ]
-        if "v0" in candidates.start:
-            variance = self._pieces(first.v0)
-        else:  # A spot variance is a steadier guess than differences of total variance.
-            at_the_money = np.interp(self.maturities, own, [e.at_the_money for e in expiries])
-            variance = at_the_money**2 / candidates.variance_growth(first, self.maturities)
+        # A spot variance is a steadier guess than differences of total variance.
+        at_the_money = np.interp(self.maturities, own, [e.at_the_money for e in expiries])
+        guess = at_the_money**2 / candidates.variance_growth(first, self.maturities)
+        variance = self._pieces(first.v0) if "v0" in candidates.start else guess
+        if candidates.follows_a_fit:
+            ratio = np.median(variance / guess)
+            variance = variance * np.clip(ratio, *_USUAL_RATIOS) / ratio
         self.start = self._vector(shape, np.clip(variance, *VARIANCE_BOUNDS))
         self.start.flags.writeable = False
 

@@ -5,33 +5,26 @@ accurate model is priced once, and the gap between the two is added to the copy.
 slowly with the parameters, so a few rounds bring the two to agree at the optimum.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.optimize import least_squares
 
-from roughvol.calibration.quotes.chain import Expiry
 from roughvol.calibration.search.candidates import Found
-from roughvol.calibration.search.objective import STALE, STEP, Loss, Objective, Tangent
-from roughvol.calibration.search.parameters import Parameters
-from roughvol.calibration.search.priors import Priors
+from roughvol.calibration.search.objective import STALE, Loss, Objective
 from roughvol.calibration.search.smiles import SmileNodes
 from roughvol.calibration.search.uncertainty import conclude
-from roughvol.calibration.targets.base import Target
 from roughvol.support import blas
 from roughvol.support.validation import Array
 
 MAX_ROUNDS = 5  # Two or three settle a fit. One that needs more is going in circles.
 MAX_EVALUATIONS = 40  # Of the loss, in one round.
 SETTLED = 0.002  # A round that moves the volatilities less, in root mean square, is the last.
-_SAME_MARKET = 0.004
 # A run ends at a step that gains less than this share of the loss. A run on the uncorrected copy
 # need only come near, and steps on the tangent are almost free.
 GAIN, ROUGH_GAIN, _TANGENT_GAIN = 1e-3, 1e-2, 1e-7
-_CURVE_GAIN = 5e-2  # Likewise for a run on the curve alone, which the search then goes on from.
 # A run also ends at a step this short, in the parameters' scales. No Monte Carlo error is smaller.
 _LEAST_MOVE = 3e-4
-ROUGHLY_STALE = 0.25  # In place of `STALE`, for a run that need only come near.
 # The longest step in log v0 on the tangent. Beyond it, the variance is far from linear.
 _CURVE_REACH = 0.2
 
@@ -44,68 +37,23 @@ def rough_optimum(
     return min(ends, key=lambda x: float(np.sum(objective.residuals(x) ** 2)))
 
 
-def carry_curve(
-    parameters: Parameters,
-    start: Array,
-    cheap: SmileNodes,
-    expiries: list[Expiry],
-    priors_of: Callable[[Parameters], Priors],
-    targets: Sequence[Target],
-    reweighs: bool = False,
-) -> tuple[Array, bool]:
-    """`start`, with its curve fitted to these quotes and its numbers held at an earlier fit's.
-
-    The curve changes far more from day to day than the numbers do, and its slopes cost far less.
-    """
-    if not (parameters.knots and parameters.names):
-        return start, False
-    curve = Parameters(parameters.candidates, expiries, parameters.maturities, only_curve=True)
-    terms = cheap, expiries, priors_of(curve), targets, reweighs, ROUGHLY_STALE
-    objective = Objective(curve, curve.start, *terms)
-    x = rough_optimum(objective, gain=_CURVE_GAIN)
-    return parameters.vector_of(curve.values(x)), _move(objective, curve.start, x) < _SAME_MARKET
-
-
 def solve(
-    objective: Objective,
-    accurate: SmileNodes,
-    polish: bool,
-    gain: float = GAIN,
-    is_near: bool = False,
+    objective: Objective, x: Array, accurate: SmileNodes, polish: bool, gain: float = GAIN
 ) -> Found:
-    """The best model, with its errors. `polish` takes a last step to the tangent's optimum.
+    """The best model and its errors, from an `x` that is near the uncorrected copy's optimum.
 
-    `is_near` says that the start needs no first run on the uncorrected copy. The step to the
-    tangent's optimum is then tried first, and if it is short, it is the only one.
+    `polish` takes a last short step, to the optimum of the copy's tangent.
     """
-    x = objective.start if is_near else rough_optimum(objective)
     for _ in range(MAX_ROUNDS):
-        before = x
         objective.correct(x, accurate)
-        if is_near:
-            tangent = objective.tangent(x)
-            end, is_within_reach = _tangent_step(tangent, x)
-            if is_within_reach and _move(tangent, x, end) < SETTLED:
-                return conclude(tangent, end, converged=True)
-        x, finished = _minimise(objective, x, gain)
-        settled = finished and _move(objective, before, x) < SETTLED
-        if settled:
+        before, (x, finished) = objective.vols(x), _minimise(objective, x, gain)
+        if settled := finished and np.sqrt(np.mean((objective.vols(x) - before) ** 2)) < SETTLED:
             break
     tangent = objective.tangent(x)
-    return conclude(tangent, _tangent_step(tangent, x)[0] if polish and settled else x, settled)
-
-
-def _move(loss: Loss, start: Array, end: Array) -> float:
-    """Of the copy's volatilities, in root mean square."""
-    return float(np.sqrt(np.mean((loss.vols(end) - loss.vols(start)) ** 2)))
-
-
-def _tangent_step(tangent: Tangent, x: Array) -> tuple[Array, bool]:
-    """The tangent's best point near `x`, and whether no number wants to go further."""
-    of_curve, parameters = _CURVE_REACH if tangent.reweighs else np.inf, tangent.parameters
-    end, finished = _minimise(tangent, x, _TANGENT_GAIN, (STALE, of_curve))
-    moves = (np.abs(end - x) / parameters.scales)[: len(parameters.names)]
-    return end, finished and bool((moves < STALE - STEP).all())
+    if polish and settled:
+        reach = STALE, _CURVE_REACH if objective.reweighs else np.inf
+        x = _minimise(tangent, x, _TANGENT_GAIN, reach)[0]
+    return conclude(tangent, x, bool(settled))
 
 
 def _minimise(
