@@ -1,5 +1,7 @@
 """`variance_swap`: the mean of the forward variance curve."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from roughvol.models.base import ModelOrFit, checked, in_years, require_finite
