@@ -20,6 +20,7 @@ from .models.rfsv import Model as Model
 from .models.rfsv import volterra_moment as volterra_moment
 from .models.rough_heston import RoughHeston as RoughHeston
 from .plots.skew import plot_skew as plot_skew
+from .plots.skew import plot_stickiness as plot_stickiness
 from .plots.smiles import plot_surface as plot_surface
 from .products.american.pricing import price_american as price_american
 from .products.american.results import AmericanPrices as AmericanPrices
@@ -41,6 +42,7 @@ from .products.paths import simulate as simulate
 from .products.paths import simulate_chunks as simulate_chunks
 from .products.paths import volterra as volterra
 from .products.skew import skew as skew
+from .products.stickiness import stickiness as stickiness
 from .products.vix import Vix as Vix
 from .products.vix import vix as vix
 from .schemes.hybrid import Hybrid as Hybrid

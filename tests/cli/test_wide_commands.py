@@ -37,7 +37,8 @@ def test_price_adds_the_greeks_after_its_columns(run):
     assert found["input_delta"].tolist() == ["mine", "too"]
     assert_allclose(found[["price", "stderr"]], plain[["price", "stderr"]])
     expected = rv.greeks(WIDE, 0.9, 0.1, **SAMPLE)
-    names = [name + end for name in GREEKS for end in ("", "_stderr", "_grid_error")]
+    greeks = (*GREEKS, "min_variance_delta")
+    names = [name + end for name in greeks for end in ("", "_stderr", "_grid_error")]
     assert list(found)[-len(names) :] == names
     assert_allclose(found.loc[[1], names], expected[names])
 

@@ -270,6 +270,8 @@ def test_the_greeks_are_the_exact_slopes():
     for name, exact in expected.items():
         assert_agrees(table[name], table[f"{name}_stderr"], exact, 0.03 * np.abs(exact).max())
     assert_array_equal(table["d_hurst"], 0)
+    assert "min_variance_delta" not in table
+    assert "give it the method spot_response" in repr(table)
 
 
 def test_a_path_payoff_and_its_delta():

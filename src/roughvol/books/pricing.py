@@ -17,6 +17,7 @@ from roughvol.models.base import BaseModel, ModelOrFit, checked, in_years, with_
 from roughvol.models.forwards import ForwardCurve
 from roughvol.products.european import price
 from roughvol.products.greek_table import GreekTable
+from roughvol.products.greeks import MIN_VARIANCE_DELTA
 from roughvol.products.greeks import greeks as greeks_table
 from roughvol.support.messages import warn
 from roughvol.support.validation import flag, one_kind_each, positive_vector, strikes_by_maturity
@@ -169,8 +170,10 @@ def price_options(
     table = pd.concat(parts).sort_index().reset_index(drop=True)
     if quantities is not None:
         table = table.assign(quantity=quantities, value=quantities * table["price"])
+        # Columns keep their places from release to release, and these are the newest.
+        table = table[sorted(table, key=lambda name: name.startswith(MIN_VARIANCE_DELTA))]
     table = table if index is None else table.set_axis(index)
-    return GreekTable(table) if greeks else table
+    return GreekTable.of(table, parts[0].attrs.get("note")) if greeks else table
 
 
 def valued_with(model: _Model, book: pd.DataFrame) -> _Model:

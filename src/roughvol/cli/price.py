@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from roughvol.cli import arguments, console, reading
 from roughvol.estimators import ESTIMATORS
-from roughvol.products.greeks import GREEKS
+from roughvol.products.greeks import GREEKS, MIN_VARIANCE_DELTA
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +30,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", help="the options, or - for standard input")
     parser.add_argument("--out", type=Path, metavar="FILE", help="(default: standard output)")
     parser.add_argument(
-        "--greeks", action="store_true", help=f"add {', '.join(GREEKS)}, each with its errors"
+        "--greeks",
+        action="store_true",
+        help=f"add {', '.join(GREEKS)} and {MIN_VARIANCE_DELTA}, each with its errors",
     )
     arguments.add_model(parser)
     group = arguments.add_simulation(parser, None)
@@ -83,8 +85,10 @@ def run(args: argparse.Namespace) -> None:
                 **extra,
                 **arguments.simulation_from(args, method),
             )
+        if "note" in prices.attrs:
+            console.say(prices.attrs["note"])
         prices = prices.rename(columns={"price_stderr": "stderr"})
-        slopes = [name for name in prices if name.startswith((*GREEKS, "d_"))]
+        slopes = [name for name in prices if name.startswith((*GREEKS, "d_", MIN_VARIANCE_DELTA))]
         for name in (*ADDED, *slopes):
             if name in options:
                 kept = f"input_{name}"

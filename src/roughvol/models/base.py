@@ -17,7 +17,7 @@ import numpy as np
 from roughvol.models import curves
 from roughvol.models.clock import Clock, When, checked_date, is_date
 from roughvol.models.forwards import ForwardCurve
-from roughvol.models.response import SpotResponse
+from roughvol.models.response import NoResponse, SpotResponse
 from roughvol.support import slips
 from roughvol.support.calendar import OPENING, Settlement
 from roughvol.support.messages import warn
@@ -169,9 +169,9 @@ class BaseModel(ABC):
         """How the forward variance moves with the log spot over `horizon` years, which may be 0.
 
         `variances` are the `component_variances` between `edges`, or those of many states along
-        leading axes. A model that cannot say raises a ValueError with the reason.
+        leading axes. A model that cannot say raises `NoResponse` with the reason.
         """
-        raise ValueError(
+        raise NoResponse(
             f"{type(self).__name__} does not say how its forward variance moves with the spot: "
             "give it the method spot_response"
         )

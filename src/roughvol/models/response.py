@@ -21,6 +21,10 @@ _LAGS = np.append(0, np.geomspace(1e-9, 1, 1024))
 _NODES = 24  # Of Gauss and Hermite's rule for a mixture's mean volatility.
 
 
+class NoResponse(ValueError):
+    """The model cannot say how its forward variance moves with the spot."""
+
+
 class SpotResponse(NamedTuple):
     """The state at which to take a price's slope, and the direction in which to take it.
 

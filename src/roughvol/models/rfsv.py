@@ -27,7 +27,7 @@ from roughvol.models.mixture import (
     checked_share_curves,
     components_of,
 )
-from roughvol.models.response import Memory, SpotResponse, mean_root
+from roughvol.models.response import Memory, NoResponse, SpotResponse, mean_root
 from roughvol.support.validation import Array, real
 
 
@@ -154,8 +154,12 @@ class Model(BaseModel):
 
     def spot_response(self, edges: Array, horizon: float, variances: Array) -> SpotResponse:
         """Each component's logarithm moves by its eta times the move of Y."""
-        self.require_restart()
         hurst, kernel, etas = self.hurst, self.volterra_kernel, self.mixture.etas[:, None]
+        if not isinstance(kernel, LagKernel):
+            raise NoResponse(
+                f"the kernel {kernel.name!r} depends on the time since 0 and not only on the lag, "
+                "so after a move of the spot the model is not this one with a new curve"
+            )
         memory = Memory.of(
             lambda lag: math.sqrt(2 * hurst) * kernel.shape(hurst, lag, lag),
             hurst + 0.5,

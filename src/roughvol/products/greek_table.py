@@ -11,9 +11,11 @@ class GreekTable(pd.DataFrame):
     """It differs from a DataFrame only in its display. Whatever is made from it is a plain one."""
 
     @classmethod
-    def of(cls, data: Any) -> "GreekTable":
-        """Among the errors of so many columns, the price's own `stderr` is `price_stderr`."""
-        return cls(pd.DataFrame(data).rename(columns={"stderr": "price_stderr"}))
+    def of(cls, data: Any, note: str | None = None) -> "GreekTable":
+        """The price's own `stderr` becomes `price_stderr`. The display ends with the `note`."""
+        table = cls(pd.DataFrame(data).rename(columns={"stderr": "price_stderr"}))
+        table.attrs |= {"note": note} if note else {}
+        return table
 
     @property
     def _constructor(self) -> Any:
@@ -40,4 +42,5 @@ class GreekTable(pd.DataFrame):
         return (
             f"[{self.shape[1] - shown.shape[1]} more columns, such as delta_stderr and "
             "delta_grid_error: pd.DataFrame(table) shows all]"
+            + (f"\n{self.attrs['note']}" if "note" in self.attrs else "")
         )

@@ -17,6 +17,7 @@ from roughvol.estimators.auto.pairs import RandomCache
 from roughvol.estimators.base import Estimate, Problem, norms
 from roughvol.estimators.greeks.exact_slopes import exact_slopes
 from roughvol.estimators.greeks.slopes import CLEAR_OF_ZERO, SLOPES, Run, reaches
+from roughvol.estimators.greeks.spot_move import SpotMove
 from roughvol.estimators.greeks.tomorrow import DAY, Tomorrow
 from roughvol.estimators.grids.choice import Grids
 from roughvol.estimators.grids.continuous import Exposure, Limit, limit
@@ -24,6 +25,7 @@ from roughvol.estimators.grids.smile_limit import combine, tuned_problems
 from roughvol.models.base import BaseModel, ModelOrFit, at_maturity, with_market
 from roughvol.models.clock import When
 from roughvol.models.forwards import ForwardCurve
+from roughvol.models.response import TRADING_DAY, NoResponse
 from roughvol.products.european import Smile
 from roughvol.schemes.base import Scheme
 from roughvol.schemes.method import Method
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 GREEKS = ("delta", "gamma", "vega", "d_eta", "d_rho", "d_hurst", "theta", "d_rate", "theta_day")
+MIN_VARIANCE_DELTA = "min_variance_delta"  # It follows those, for each model that has it.
 _MOST_CACHED_PATHS = 2**18  # The most paths whose Sobol points the runs share. They take 50 MB.
 _INSTANT = 1e-6  # The time over which a curve's last rates are read, as a share of the maturity.
 
@@ -64,16 +67,20 @@ def greeks(
 ) -> pd.DataFrame:
     """European prices and their slopes, one row for each strike.
 
-    The columns are those of `price`, with `price_stderr` for `stderr`, and then nine Greeks:
+    The columns are those of `price`, with `price_stderr` for `stderr`, and then ten Greeks:
 
     - `delta` and `gamma`, in the spot, with v0 held fixed;
-    - `vega`, for a parallel shift of sqrt(v0) by 1, which is 100 volatility points;
+    - `vega`, for a parallel shift of the forward volatility sqrt(v0) by 1, or 100 points. Implied
+      volatilities move by another amount, so it is not Black's vega;
     - `d_eta`, `d_rho` and `d_hurst`. At the end of a parameter's range they are one-sided.
       `RoughHeston` has `d_nu` for `d_eta`;
     - `theta`, which is minus the slope in the maturity, for a year, with the curves held;
     - `d_rate`, for a parallel shift of the rate by 1, with the spot and the dividend held;
     - `theta_day`, which is tomorrow's price less today's, with the spot held and the curves rolled
-      on by 1/365 of a year. With a curve as v0 it can be far from `theta` / 365.
+      on by 1/365 of a year. With a curve as v0 it can be far from `theta` / 365;
+    - `min_variance_delta`, the holding of the spot alone that leaves the least variance over a
+      trading day, as the volatility moves with the spot. A model that cannot give it, such as one
+      with the kernel `MolchanGolosov`, lacks the column, and the table's display says why.
 
     Each has a `NAME_stderr` and a `NAME_grid_error`, which mean what they do for the price.
 
@@ -108,13 +115,14 @@ def greeks(
     day_growth = today.forward(day) / model.spot
     tomorrow = Tomorrow(smile.moneyness * day_growth, 1 / (day_growth * today.discount(day)))
 
+    cache: RandomCache | None = {} if (paths or 0) <= _MOST_CACHED_PATHS else None
     if estimate := smile.exact(rng, threads):
         problem, found = None, exact_slopes(grids, smile.moneyness, estimate.grid_error)
         rounding = np.zeros_like(found.value)
         decay = tomorrow.exact(grids, estimate.time_value, estimate.grid_error)
     else:
         problem = smile.problem(paths, rng, threads)
-        estimate, found, decay = _simulated(grids, problem, tomorrow)
+        estimate, found, decay = _simulated(grids, problem, tomorrow, cache)
         # A difference is off by its step times a curvature, which counts where there is no noise.
         # Ten times the slope bounds that curvature, or the price over its reach if the slope is 0.
         sizes = np.abs(found.value) + 0.1 * estimate.time_value / reaches(grids)[:, None]
@@ -132,7 +140,8 @@ def greeks(
     intrinsic = np.maximum(signs * (1 - smile.moneyness), 0)
     price.sample[0] += intrinsic
     decay.sample[0] += tomorrow.unit * np.maximum(signs * (1 - tomorrow.strikes), 0) - intrinsic
-    slope["delta"].sample[0] += (signs - np.where(smile.moneyness >= 1, 1, -1)) / 2
+    parity = (signs - np.where(smile.moneyness >= 1, 1, -1)) / 2
+    slope["delta"].sample[0] += parity
     delta, unit = slope["delta"], smile.unit
     wanted = {
         "delta": _sum((unit / model.spot, delta)),
@@ -145,18 +154,29 @@ def greeks(
         "d_rate": _sum((unit * maturity, delta), (-unit * maturity, price)),
         "theta_day": _sum((unit, Greek(decay.sample, 1e-14 * price.sample[0], decay.grid_error))),
     }
+    refusal = None
+    try:
+        move = SpotMove.of(grids.model, maturity, min(TRADING_DAY, maturity), rolled=False)
+    except NoResponse as reason:
+        refusal = f"There is no {MIN_VARIANCE_DELTA}: {reason}."
+    else:
+        best = move.delta(grids, problem, smile.moneyness, cache)
+        best.sample[0] += parity
+        hedge = Greek(best.sample, delta.rounding, best.grid_error + delta.grid_error)
+        wanted[MIN_VARIANCE_DELTA] = _sum((unit / model.spot, hedge))
     columns = smile.prices(estimate, problem).columns
     for name, greek in wanted.items():
         columns |= greek.columns(name)
 
     from roughvol.products.greek_table import GreekTable  # It loads pandas, which is slow.
 
-    return GreekTable.of(columns)
+    return GreekTable.of(columns, refusal)
 
 
-def _simulated(grids: Grids, problem: Problem, tomorrow: Tomorrow) -> tuple[Estimate, Limit, Limit]:
+def _simulated(
+    grids: Grids, problem: Problem, tomorrow: Tomorrow, cache: RandomCache | None
+) -> tuple[Estimate, Limit, Limit]:
     """The out-of-the-money prices, their `SLOPES` and a day's decay, in the limit of the grids."""
-    cache: RandomCache | None = {} if problem.paths <= _MOST_CACHED_PATHS else None
     on_grids = zip(grids.each, tuned_problems(grids, problem), strict=True)
     runs = [Run(grid, own, grid is not grids, cache) for grid, own in on_grids]
     estimate = runs[0].estimate
@@ -172,7 +192,7 @@ def _simulated(grids: Grids, problem: Problem, tomorrow: Tomorrow) -> tuple[Esti
         # Every grid is exact at eta = 0, but its slope in eta is not. That is the one just beside.
         nearby = grids.model.changed(**{grids.model.vol_of_vol: CLEAR_OF_ZERO})
         beside = Grids.choose(nearby, grids.maturity, Method())
-        there = _simulated(beside, replace(problem, dynamics=beside.dynamics()), tomorrow)[1]
+        there = _simulated(beside, replace(problem, dynamics=beside.dynamics()), tomorrow, cache)[1]
         row = SLOPES.index("vol_of_vol")
         found.sample[:, row], found.grid_error[row] = there.sample[:, row], there.grid_error[row]
     return estimate, found, tomorrow.simulated(grids, runs, exposure)

@@ -16,6 +16,8 @@ from roughvol.estimators.auto.pairs import RandomCache
 from roughvol.estimators.base import Estimate, Estimator, Problem
 from roughvol.estimators.grids.choice import Grids
 from roughvol.estimators.grids.continuous import Exposure, extrapolated, richardson, with_grid_error
+from roughvol.support.black import black_vega
+from roughvol.support.validation import Array
 
 # The most threads at which one runs the coarse grid while the others start on the fine one. The
 # coarse grid is a sixth of the work, and much of it holds the interpreter's lock.
@@ -99,3 +101,9 @@ def combine(grids: Grids, problem: Problem, estimates: Sequence[Estimate]) -> Es
         lost_mass=np.clip(lost, 0, value + problem.intrinsic),
         lost_mass_stderr=lost_stderr / (grids.coarser - 1),
     )
+
+
+def volatilities(time_values: Array, strikes: Array, maturity: float) -> Array:
+    """A sample of implied volatilities, from one of time values."""
+    vols = implied_stdevs(time_values[0], strikes) / np.sqrt(maturity)
+    return np.vstack([vols, time_values[1:] / black_vega(1.0, strikes, maturity, vols)])
