@@ -173,3 +173,9 @@ def test_a_dated_model_with_forwards_takes_dates_and_keeps_parity():
     assert_allclose(table["ssr"], rv.stickiness(HESTON, 91 / 365)["ssr"], rtol=1e-3)
     both = rv.greeks(model, [1, 1], 0.5, ["put", "call"])
     assert both[DELTA].diff()[1] == pytest.approx(0.99 * 0.97)
+
+
+def test_a_ratio_that_cannot_be_computed_is_not_ok():
+    row = rv.stickiness(BERGOMI.changed(eta=6, alpha=0), 20, steps=8, paths=256, rng=1).iloc[0]
+    assert np.isnan(row["ssr"])
+    assert "unresolved" in row["status"]

@@ -75,7 +75,11 @@ def _row(skew: Skew, horizon: float) -> dict[str, Any]:
     has_skew = abs(skew.sample[0]) > 2 * norms(skew.sample[1:]) + skew.grid_error
     divisor = skew.sample[0] if has_skew else math.nan
     ratio = slope.value / divisor
-    caveats = {"no-skew": not has_skew, "long-horizon": move.spread > _MOST_SPREAD}
+    caveats = {
+        "unresolved": not math.isfinite(slope.value) and "unresolved" not in skew.status,
+        "no-skew": not has_skew,
+        "long-horizon": move.spread > _MOST_SPREAD,
+    }
     return {
         "maturity": grids.maturity,
         "ssr": ratio,
