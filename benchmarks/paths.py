@@ -2,9 +2,11 @@
 
     python benchmarks/paths.py speed
     python benchmarks/paths.py accuracy [--first N] [--count N] [--fit FILE ...]
+    python benchmarks/paths.py coarse [--first N] [--count N]
 
 The accuracy is measured at the 1st, 4th and last of 30 dates, 1.5 standard deviations to each side
 of the forward and at it. The models come from the families of error_bars.py, or are saved fits.
+`coarse` sets the warning of a named grid beside that grid's error, one standard deviation out.
 """
 
 import argparse
@@ -103,6 +105,23 @@ def accuracy(args: argparse.Namespace) -> None:
     print("Warned of:", *rows[rows["warned"]].index.droplevel(2).unique())
 
 
+def coarse(args: argparse.Namespace) -> None:
+    rows = []
+    for draw in (*(draw for draw, _ in FAMILIES.values()), heston_draw):
+        for model, maturity in map(draw, range(args.first, args.first + args.count)):
+            forward, options = model.forward(maturity), {"paths": 2**14, "rng": 1}
+            vol = rv.price(model, forward, maturity, **options).implied_vol[0]
+            terms = model, forward * np.exp(vol * np.sqrt(maturity) * np.arange(-1, 2)), maturity
+            exact = rv.price(*terms, "otm", **options).implied_vol
+            for steps in (8, 30, 256):
+                with warnings.catch_warnings(record=True, action="always") as said:
+                    rv.simulate(model, maturity, steps, paths=2)
+                found = rv.price(*terms, "otm", steps=steps, **options).implied_vol
+                rows.append((bool(said), 100 * np.nanmax(np.abs(found - exact)) / vol))
+    table = pd.DataFrame(rows, columns=["warned", "error in percent of the volatility"])
+    print(table.groupby("warned").describe(percentiles=[0.1, 0.5, 0.9]).round(1).to_string())
+
+
 def speed(args: argparse.Namespace) -> None:
     model, paths = rv.Model(0.235**2, 1.9, -0.9, 0.07), 100_000
     calls = {
@@ -123,11 +142,11 @@ def speed(args: argparse.Namespace) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=["speed", "accuracy"])
+    parser.add_argument("part", choices=["speed", "accuracy", "coarse"])
     parser.add_argument("--first", type=int, default=100, help="the first draw of each family")
     parser.add_argument("--count", type=int, default=4, help="the draws of each family")
     parser.add_argument("--paths", type=int, default=400_000)
     parser.add_argument("--fit", nargs="*", default=[], help="saved models to add")
     arguments = parser.parse_args()
     print(cpu_name())
-    {"speed": speed, "accuracy": accuracy}[arguments.part](arguments)
+    {"speed": speed, "accuracy": accuracy, "coarse": coarse}[arguments.part](arguments)

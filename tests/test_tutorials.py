@@ -44,7 +44,10 @@ CLAIMS = {
     "hedging-paths": """
         assert abs(payoff.mean() - premium) < 4 * payoff.std() / np.sqrt(PATHS)
         assert (risk["Mean profit"].abs() < 4 * risk["Its standard error"]).all()
-        assert risk["Standard deviation"].is_monotonic_decreasing
+        deviation = risk["Standard deviation"]
+        assert deviation.drop("Learnt, spot").is_monotonic_decreasing
+        best = deviation["Model's minimum-variance delta"]
+        assert 0.99 * best < deviation["Learnt, spot"] < 1.05 * best
         tail = risk["Mean of the worst 1%"]
         assert tail["Learnt, spot and swap"] > tail["Learnt, spot"]
     """,

@@ -22,6 +22,8 @@ from .models.rough_heston import RoughHeston as RoughHeston
 from .plots.skew import plot_skew as plot_skew
 from .plots.skew import plot_stickiness as plot_stickiness
 from .plots.smiles import plot_surface as plot_surface
+from .products.along import PricesAlong as PricesAlong
+from .products.along import price_along as price_along
 from .products.american.pricing import price_american as price_american
 from .products.american.results import AmericanPrices as AmericanPrices
 from .products.approximation import ApproximatePrices as ApproximatePrices

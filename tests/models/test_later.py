@@ -61,3 +61,23 @@ def test_what_cannot_be_rolled_is_refused():
         MODELS["curve"].at(-0.1)
     with pytest.raises(ValueError, match="share_curves must be None, or 2"):
         rv.Model(0.04, eta2=0.7, weight=0.5, share_curves=[CURVE], **ROUGH)
+
+
+def test_a_mixture_with_a_curve_for_each_component_is_saved_and_priced_by_every_product(tmp_path):
+    paths = rv.simulate(MODELS["trend"], 0.05, paths=1, dates=1, states=True, rng=1)
+    later = paths.model_at(0, 1)
+    rv.save_model(later, tmp_path / "later.json")
+    assert rv.load_model(tmp_path / "later.json") == later != later.changed(share_curves=None)
+    # Constant share curves are only other weights.
+    flat = [rv.PiecewiseConstant([1.0], [each]) for each in (3.0, 1.0)]
+    curved = rv.Model(CURVE, eta2=0.7, weight=0.5, share_curves=flat, **ROUGH)
+    options = {"paths": 512, "rng": 1}
+    for product in (
+        lambda model: rv.price(model, 95, 0.1, **options).price,
+        lambda model: rv.approximate_price(model, 95, 0.1).price,
+        lambda model: rv.vix(model, 0.1, **options).future,
+        lambda model: rv.price_path(model, rv.Asian(100), 0.1, dates=2, **options).price,
+        lambda model: rv.simulate(model, 0.1, dates=2, vix=True, **options).vix,
+    ):
+        weighted = curved.changed(weight=0.75, share_curves=None)
+        assert product(curved) == pytest.approx(product(weighted), rel=1e-5)

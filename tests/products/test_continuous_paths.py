@@ -139,6 +139,35 @@ def test_y_and_the_variance_have_the_models_moments(simulated):
         assert_mean(paths.dw**2, np.diff(paths.t))
 
 
+@pytest.mark.parametrize(
+    ("hurst", "kernel"), [(0.07, None), (0.3, None), (0.3, rv.MolchanGolosov())]
+)
+def test_y_has_its_joint_law_on_dates_inside_steps(hurst, kernel):
+    model, dates = replace(PLAIN, hurst=hurst, kernel=kernel), np.array([0.7, 1.7, 2.7, 20]) / 365
+    paths = rv.simulate(model, dates[-1], paths=10_000 if kernel else 40_000, dates=dates, rng=1)
+    moves, variances = np.diff(paths.y), model.y_variance(paths.t)
+    shared = np.append(0, model.volterra_kernel.covariance(hurst, dates[:-1], dates[1:]))
+    assert_mean(moves**2, variances[1:] + variances[:-1] - 2 * shared)
+    if kernel is None:
+        power = hurst + 0.5
+        assert_mean(moves * paths.dw, np.sqrt(2 * hurst) * np.diff(paths.t) ** power / power)
+
+
+def test_a_coarse_named_grid_is_warned_of_and_the_display_names_the_grid(recwarn):
+    assert "On a grid of 256 steps" in repr(rv.simulate(PLAIN, 30 / 365, 256, paths=2))
+    assert "In continuous time" in repr(rv.simulate(PLAIN, 30 / 365, dates=30, paths=2))
+    rv.simulate(replace(PLAIN, eta=0.5, hurst=0.4), 30 / 365, 30, paths=2)
+    assert not recwarn
+    with pytest.warns(rv.AccuracyWarning, match="30 steps are too few"):
+        rv.simulate(PLAIN, 30 / 365, 30, paths=2)
+
+
+def test_a_size_that_cannot_fit_is_refused_before_the_set_up(monkeypatch):
+    monkeypatch.delattr("roughvol.products.path_source.path_grid")
+    with pytest.raises(ValueError, match="paths=1,000,000,000 of dates=100,000 would take"):
+        rv.simulate(PLAIN, 1, dates=100_000, paths=10**9)
+
+
 def test_rough_hestons_variance_has_its_second_moment():
     """Without reversion, Var V_t = nu² v0 t^(2H) / (2H Γ(H + 1/2)²). Γ(0.6) is 1.4892."""
     paths = rv.simulate(rv.RoughHeston(0.04, 0.1, -0.7, 0.1), 0.1, paths=40_000, dates=DATES, rng=1)

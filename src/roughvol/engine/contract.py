@@ -236,6 +236,10 @@ class Engine(ABC):
     def convergence(self, maturity: float, steps: int) -> Convergence:
         """For `continuous_scheme`, with so many steps on the finer grid."""
 
+    def named_grid_bias(self, maturity: float, steps: int) -> float:
+        """Roughly, the share of its volatility by which a smile on a named grid is off."""
+        return self.convergence(maturity, steps).first_order / steps
+
     def converges_early(self, maturity: float) -> bool:
         """Whether a smile's bias falls as 1 / steps already from 8 steps on."""
         return False

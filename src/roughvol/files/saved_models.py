@@ -7,8 +7,9 @@ read as naming that scheme.
 Version 3 adds `family`, `trend`, lists as `eta2` and `weight`, `spot_inferred`, and a fit's `vix`.
 A fit of an older version always inferred its spot, and saw no VIX quotes.
 
-Version 4 adds `model_date`, `model_symbol`, `model_clock` and `lacks_vix`. The prefix leaves `date`
-and `symbol` to a caller's `report`. A model of an older version has no date and no symbol.
+Version 4 adds `model_date`, `model_symbol`, `model_clock`, `lacks_vix`, and `share_curves` for a
+mixture that has them. The prefix leaves `date` and `symbol` to a caller's `report`. A model of an
+older version has no date and no symbol.
 """
 
 from __future__ import annotations

@@ -105,13 +105,13 @@ def on_grid(curve: Curve, grid: Array) -> Array:
     return values
 
 
-def step_rule(curve: Curve, grid: Array) -> tuple[Array, Array, np.ndarray]:
+def step_rule(curve: Curve, grid: Array, knots: ArrayLike = ()) -> tuple[Array, Array, np.ndarray]:
     """Times, weights and the step of each, for the means of `curve` times a power of t.
 
-    The steps are cut at the curve's knots, and ever more finely towards t = 0. A function, whose
-    jumps are unknown, is read on at least 1,024 cells.
+    The steps are cut at the curve's knots, at further `knots`, and ever more finely towards t = 0.
+    A function, whose jumps are unknown, is read on at least 1,024 cells.
     """
-    cuts = [grid, grid[1] * 0.5 ** np.arange(1, 16)]
+    cuts = [grid, grid[1] * 0.5 ** np.arange(1, 16), np.minimum(knots, grid[-1])]
     if isinstance(curve, PiecewiseConstant):
         cuts.append(np.minimum(curve.times, grid[-1]))
     elif callable(curve):

@@ -154,7 +154,8 @@ class Mixture:
                 return np.array(flat)[:, None] + np.zeros(len(grid) - 1)
             of_curve = np.log(np.maximum(curves.on_grid(self.v0, grid)[:-1], least))
             return of_curve + self.log_shares(grid[:-1])
-        times, weights, owner = curves.step_rule(self.v0, grid)
+        knots = [time for curve in self.share_curves or () for time in curve.times]
+        times, weights, owner = curves.step_rule(self.v0, grid, knots)
         of_curve, logs = weights * curves.evaluate(self.v0, times), []
         for component, log_share in zip(self.components, self.log_shares(times), strict=True):
             weighted, at_end = of_curve * np.exp(log_share), np.zeros(len(grid) - 1)

@@ -21,7 +21,7 @@ from roughvol.engine.observations import (
 )
 from roughvol.engine.random.generator import Words
 from roughvol.engine.random.streams import Rng, Streams, padded
-from roughvol.estimators.grids.path_grid import path_grid
+from roughvol.estimators.grids.path_grid import coarse_grid_warning, path_grid
 from roughvol.models.base import BaseModel, in_years, with_market
 from roughvol.models.clock import When
 from roughvol.models.curves import PiecewiseConstant
@@ -272,6 +272,8 @@ def _maker(
         return maker, f"In continuous time, on {len(grid) - 1:,} steps."
     grid = np.append(0, seen.dates) if maker is None else grid
     found = maker or engine_for(model).path_maker(grid, scheme)
+    if not method.continuous and (warning := coarse_grid_warning(model, grid)):
+        warn(warning, AccuracyWarning)
     named = "" if scheme is None else f" of {method.name}"
     return found, f"On a grid of {len(grid) - 1:,} steps{named}, and not in continuous time."
 

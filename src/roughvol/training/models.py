@@ -145,6 +145,8 @@ class Listed:
         digest = hashlib.sha256()
         for model in self.models:
             text = repr((model, model.forwards))
+            if share_curves := getattr(model, "share_curves", None):  # Its repr leaves them out.
+                text += repr(share_curves)
             if " at 0x" in text:
                 return {"models": None}
             digest.update(text.encode())

@@ -56,6 +56,9 @@ def _skews(model: Model, maturity: float, steps: int, shift: float) -> tuple[Arr
     """
     kernel, hurst = model.volterra_kernel.on_grid(maturity, 1), model.hurst
     weights, etas, _ = np.array([each for each in model.components if each.correlated]).T
+    if model.share_curves:
+        shares = np.exp(model.mixture.log_shares(np.array(maturity / 2)))
+        weights = shares[[each.correlated for each in model.components]]
     log_stdev = max(
         float(np.sqrt(np.average(etas**2, weights=weights))) * maturity**hurst, LEAST_LOG_STDEV
     )

@@ -58,6 +58,9 @@ _MIXTURE_SAFETY = 2
 # The largest decay rate times the step's length, so that the coarser grid sees a fast decay too.
 _MOST_DECAY_A_STEP = 0.4
 _FINEST = 1024  # The most steps for that. Tuning more would take longer than the paths.
+# The factors of `named_grid_bias`, a regression on `hybrid`'s errors one standard deviation
+# from the forward. `benchmarks/paths.py coarse` checks it on other models.
+_EULER, _EULER_AT_NO_RHO = 0.03, 0.2
 
 
 @dataclass(frozen=True)
@@ -117,6 +120,12 @@ class RfsvEngine(Engine):
             checked=self._has_checked_numbers(maturity)
             and self._has_checked_kernel(maturity, steps),
         )
+
+    def named_grid_bias(self, maturity: float, steps: int) -> float:
+        model = self.model
+        eta_squared = sum(each.weight * each.eta**2 for each in model.components)
+        square = min(eta_squared * model.y_stdev(maturity) ** 2, _MOST_LOG_STDEV**2)
+        return _EULER * square * (_EULER_AT_NO_RHO + model.rho**2) / (steps * model.hurst) ** 0.5
 
     def converges_early(self, maturity: float) -> bool:
         return self.model.self_similar and matched_steps(self.model, maturity) <= _MOST_EARLY_STEPS

@@ -10,26 +10,31 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roughvol.engine.engines import engine_for
 from roughvol.estimators.grids.choice import Grids
 from roughvol.models.base import BaseModel
 from roughvol.models.grid import steps_for, time_grid
 from roughvol.schemes.method import Method
+from roughvol.support.messages import setting
 from roughvol.support.validation import Array
 
 # The cap on the steps, unless there are more dates. Tuning so many takes a second.
+# The most steps, unless there are more dates. Tuning the scheme then takes about a second.
 MOST_STEPS = 8192
 _FINER = 2  # The last date's steps, over those of a price's finer grid.
-_STEPS_A_YEAR = 365  # The fewest steps a year, which give the VIX's window 30.
-# The slow bias 1.5 standard deviations out, over rho² · volatility · `Convergence.excess`.
+_STEPS_A_YEAR = 365  # The fewest steps a year. The VIX's window then has 30.
+# A volatility's bias 1.5 standard deviations out, over rho² · volatility · `Convergence.excess`.
 _SLOW_IN_THE_WING = 0.1
-# The estimated bias in a volatility up to which steps are added, and that above which we warn.
+# The estimated bias of a volatility below which no steps are added, and that above which we warn.
 # Measured errors are mostly under half of the estimate.
 _AIM, _MOST_BIAS = 0.0012, 0.0015
-# The power of the steps at which the bias falls, and the least factor by which steps grow.
+# The bias is taken to fall as steps to the power -`_RATE`. Each try has `_LEAST_GROWTH` times more.
 _RATE, _LEAST_GROWTH = 0.7, 1.1
-# The share of the maturity before which default dates, being single steps apart, are not judged.
+# The share of the maturity from which default times are judged. The first lie single steps apart.
 _DEFAULT_TIMES_FROM = 1 / 16
-_ON_THE_GRID = 1e-6  # The distance from a grid time that is rounding, in periods between dates.
+_ON_THE_GRID = 1e-6  # A date's distance from the grid, in least gaps, that is only rounding.
+# The bias of a named grid, as a share of the volatility, from which we warn: 0.6 points at 20%.
+_COARSE = 0.03
 
 
 class PathGrid(NamedTuple):
@@ -60,6 +65,19 @@ def path_grid(model: BaseModel, dates: Array, are_named: bool) -> PathGrid:
         steps = max(steps, steps_for(maturity, own / each.maturity))
     steps = _through_the_dates(max(min(steps, MOST_STEPS), len(dates)), dates)
     return PathGrid(time_grid(maturity, steps), _warning(prices, steps / maturity))
+
+
+def coarse_grid_warning(model: BaseModel, grid: Array) -> str | None:
+    """For a `grid` that the caller named."""
+    steps = len(grid) - 1
+    if engine_for(model).named_grid_bias(float(grid[-1]), steps) < _COARSE:
+        return None
+    return (
+        f"{steps:,} step{'s are' if steps > 1 else ' is'} too few for this model: options on these "
+        f"paths may miss its volatilities by {_COARSE:.0%} of their size or more, and prices in "
+        f"the wings by far more. For the model's own paths at those times, give {setting('dates')} "
+        f"and name neither {setting('steps')} nor {setting('scheme')}"
+    )
 
 
 def _slowness(price: Grids) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import asdict, fields
 from typing import Any
 
+from roughvol.models.curves import PiecewiseConstant
 from roughvol.models.families.base import MARKET, POWER_KERNEL, Family
 from roughvol.models.kernels import KERNELS, named_kernel
 from roughvol.models.mixture import as_tuple
@@ -51,6 +52,8 @@ class RfsvFamily(Family):
                 "a function as the kernel cannot be saved: use GammaKernel, or no kernel"
             )
         own = {name: getattr(model, name) for name in (*_PLAIN, *_MIXTURE)}
+        if model.share_curves:
+            own["share_curves"] = [asdict(each) for each in model.share_curves]
         return own | {"kernel": {"name": kernel.name, **asdict(kernel)}}
 
     def from_entries(self, document: Mapping[str, Any]) -> dict[str, Any]:
@@ -58,6 +61,8 @@ class RfsvFamily(Family):
         if document["version"] == 1:
             return own
         own |= {name: document[name] for name in ("eta2", "weight")}
+        if share_curves := document.get("share_curves"):
+            own["share_curves"] = [PiecewiseConstant(**each) for each in share_curves]
         try:
             kernel = named_kernel(**document["kernel"])
         except TypeError:
