@@ -1,6 +1,6 @@
 """What taking early exercise out of quotes leaves behind, and what it costs.
 
-python benchmarks/american.py rough    # Under rough volatility, by least-squares Monte Carlo.
+python benchmarks/american.py rough    # Under rough volatility, by `price_american`.
 python benchmarks/american.py dividends    # With dividends on dates. It needs QuantLib.
 python benchmarks/american.py time
 """
@@ -11,7 +11,6 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 import roughvol as rv
 from roughvol.market.quotes.early_exercise import Options, premium
@@ -36,61 +35,28 @@ def compare(title, maturity, forward, american, european):
         print(f"  read as {exercise}: forward {off:+.3%}; volatilities {shown}", flush=True)
 
 
-def put_premium(strike, spots, states, times):
-    """Longstaff and Schwartz's premium of a put: fitted on half of the paths, valued on the rest.
+def rough():
+    """The true prices lie between `price_american`'s bounds, so each bound is read in turn.
 
-    A put is a call and a short forward. Exercise gives up the call for the interest on the strike,
-    and comparing only those two removes most of the noise.
+    The case eta = 0 is the reader's own model, and shows the noise of the measurement.
     """
-    half, discounts = len(spots) // 2, np.exp(-RATE * times)
-    call = discounts[-1] * np.maximum(spots[:, -1] - strike, 0)
-    extra = call.copy()  # Today's value of what the policy pays beyond the short forward.
-    for i in range(len(times) - 2, 0, -1):
-        rows = np.flatnonzero(spots[:, i] < strike)
-        fitted = rows < half
-        if fitted.sum() < 1000:
-            continue
-        left, calls = times[-1] - times[i], []
-        for variance in states:
-            calls.append(
-                rv.black_price(
-                    spots[rows, i],
-                    strike * discounts[-1] / discounts[i],
-                    left,
-                    np.sqrt(variance[rows, i]),
-                )
-            )
-        x = np.log(spots[rows, i] / strike)
-        basis = np.column_stack([x**0, x, x**2, *calls, *np.sqrt(calls), *(c * x for c in calls)])
-        weights = np.linalg.lstsq(basis[fitted], extra[rows[fitted]], rcond=None)[0]
-        interest = strike * (discounts[i] - discounts[-1])
-        stop = rows[interest > basis @ weights]
-        extra[stop] = interest
-    gains = (extra - call)[half:]
-    return gains.mean(), gains.std() / np.sqrt(half)
-
-
-def rough(paths=100_000, dates=50):
-    """The policy sees the spot and two averages of past variance, so its premium is a lower bound.
-
-    The case eta = 0 shows what the dates and the policy lose where the true premium is known.
-    """
-    for eta in (0.0, 1.9):
-        model = rv.Model(0.09, eta, -0.9, 0.07, spot=SPOT, rate=RATE)
-        sample = rv.simulate(model, 1.0, steps=4 * dates, paths=paths, rng=1, threads=1)
-        start = model.v0
-        states = [
-            start + lfilter([1 / n], [1, 1 / n - 1], sample.variance - start)[:, ::4]
-            for n in (5, 40)  # Steps that each average remembers.
-        ]
-        spots, times = sample.spot[:, ::4], np.linspace(0, 1, dates + 1)
-        premiums, errors = np.array([put_premium(k, spots, states, times) for k in STRIKES]).T
-        forward, discount = SPOT * np.exp(RATE), np.exp(-RATE)
-        puts = discount * np.maximum(STRIKES - spots[:, -1:], 0).mean(axis=0)
-        calls = puts + discount * (forward - STRIKES)
-        american = np.concatenate([calls, np.maximum(puts + premiums, STRIKES - SPOT)])
-        title = f"eta = {eta}: premiums {premiums.round(2)}, to within {errors.max():.3f}"
-        compare(title, 1.0, forward, american, np.concatenate([calls, puts]))
+    bergomi = rv.Model(0.09, 1.9, -0.9, 0.07, spot=SPOT, rate=RATE)
+    heston = rv.RoughHeston(v0=0.09, nu=0.4, rho=-0.7, hurst=0.1, spot=SPOT, rate=RATE)
+    strikes, kinds = np.tile(STRIKES, 2), np.repeat(["call", "put"], len(STRIKES))
+    for title, model, days, paid in (
+        ("eta = 0", bergomi.changed(eta=0.0), 365, []),
+        ("Rough Bergomi", bergomi, 365, []),
+        ("Rough Bergomi", bergomi, 91, []),
+        ("Rough Heston", heston, 365, []),
+        ("Rough Bergomi with dividends", bergomi, 109, [18, 109]),
+    ):
+        maturity, times = days / 365, np.array(paid) / 365
+        amounts = dict.fromkeys(times, 0.5)
+        found = rv.price_american(model, strikes, maturity, kinds, None, amounts, rng=1, threads=1)
+        forward = (SPOT - 0.5 * np.exp(-RATE * times).sum()) * np.exp(RATE * maturity)
+        for bound in ("lower", "upper"):
+            heading = f"{title}, {days} days, the {bound} bound"
+            compare(heading, maturity, forward, getattr(found, bound), found.european)
 
 
 def dividends(vol=0.25):
