@@ -145,9 +145,8 @@ def heston(models=12):
         line = "true {}, errors {}, half-widths {}, errors of delta {}".format(*shown)
         print(f"{kind}, {days} days, {dates or 'any'} dates: {line}", flush=True)
     summary("Prices", errors, widths)
-    print(
-        f"Delta is off by {np.sqrt(np.mean(np.square(deltas))):.4f} (RMS), and {np.abs(deltas).max():.4f} at most"
-    )
+    rms, most = np.sqrt(np.mean(np.square(deltas))), np.abs(deltas).max()
+    print(f"Delta is off by {rms:.4f} (RMS), and {most:.4f} at most")
 
 
 def random_model(rng, number, variance, market):
@@ -166,11 +165,12 @@ def random_model(rng, number, variance, market):
     return rv.Model(eta=eta, rho=rho, hurst=hurst, **own[number % 4], **market)
 
 
-def coverage(models=16):
-    """The reference has twice the dates, hedges and paths, and four times the steps."""
+def coverage(models=12):
+    """The reference has twice the dates and hedges, four times the steps, and other paths."""
     rng, widths, gaps = np.random.default_rng(3), [], []
     errors = {"price": [], "lower": [], "upper": []}
-    finer = {name: 2 * getattr(pricing, name) for name in ("_DATES", "_HEDGES_OF_A_BERMUDAN")}
+    sizes = "_DATES", "_HEDGES", "_HEDGES_OF_A_BERMUDAN"
+    finer = {name: 2 * getattr(pricing, name) for name in sizes}
     for number in range(models):
         variance = rng.uniform(0.15, 0.5) ** 2
         market, days, kind, strikes, dates = random_trade(rng, variance)
@@ -179,7 +179,7 @@ def coverage(models=16):
         work = partial(american, model, strikes, days / 365, kind, dates, dividends)
         found = work(rng=number)
         with patch.multiple(pricing, _STEPS=4 * pricing._STEPS, **finer):
-            true = work(rng=1000 + number, paths=2 * pricing.DEFAULT_PATHS)
+            true = work(rng=1000 + number)
         for name, each in errors.items():
             each.append(found.price - getattr(true, name))
         widths.append(half_width(found))

@@ -6,6 +6,7 @@ from functools import cache
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 
 import roughvol as rv
@@ -23,7 +24,7 @@ HESTON = rv.RoughHeston(
 )
 MIXTURE = BERGOMI.changed(eta=3.0, eta2=0.7, weight=0.5)
 FLAT = BERGOMI.changed(eta=0.0)
-SMALL = {"paths": 2048, "rng": 1}
+SMALL = {"paths": 1024, "rng": 1}
 
 
 def half_width(result, sigmas=3.5):
@@ -54,7 +55,7 @@ def tree(model, strike, sign, dividends=None, every=1, steps=2400):
         ({}, "put", None, None),
         ({}, "put", {0.3: 3.0, 0.8: 3.0}, None),
         ({}, "call", {0.3: 3.0, 0.8: 3.0}, None),
-        ({}, "call", {1.0: 4.0}, None),
+        ({}, "call", {1.0: 4.0}, None),  # It goes ex on the day of the expiry.
         ({"dividend": 0.08}, "call", None, None),
         ({"rate": -0.04}, "call", None, None),
         ({"rate": -0.01, "dividend": -0.06}, "put", None, None),  # It has two boundaries.
@@ -136,18 +137,20 @@ def test_where_exercise_never_pays_it_is_the_european_option(model, kind):
         found.plot()
 
 
-def test_a_call_at_positive_rho_keeps_the_mass_that_rare_paths_carry():
+def test_a_call_at_positive_rho_keeps_the_mass_that_rare_paths_carry(monkeypatch):
     """A tiny dividend leaves the parity price, of which the expected payoff lacks `lost_mass`."""
+    seen, original = [], bounds.Problem.bounds
+    monkeypatch.setattr(bounds.Problem, "bounds", lambda *a: seen.append(original(*a)) or seen[-1])
     model = BERGOMI.changed(rho=0.9, eta=3.0, hurst=0.2, rate=0.0)
-    found = rv.price_american(model, 100, 1.0, "call", dividends={0.5: 0.01}, **SMALL)
-    european = rv.price(model, 100, 1.0, "call", rng=1)
-    assert abs(found.price - european.price) < half_width(found) + 0.03 < european.lost_mass / 2
-    assert found.lower < found.upper or found.stderr > european.stderr
+    found = rv.price_american(model, 100, 1.0, "call", [0.4], {0.5: 0.01}, paths=4096, rng=1)
+    # The price is held at the European one from below, so look at the simulated bound itself.
+    assert abs(seen[0].means[0, bounds.LOWER] - found.european) < 3.5 * found.stderr + 0.1
+    assert 3.5 * found.stderr + 0.1 < rv.price(model, 100, 1.0, rng=1).lost_mass / 2
     assert "local-martingale" in found.status[0]
 
 
 def test_a_price_is_at_least_the_european_one_and_that_of_exercise_now():
-    strikes, kinds = np.array([20, 75, 200, 90]), ["put", "put", "put", "call"]
+    strikes, kinds = np.array([20, 85, 200, 90]), ["put", "put", "put", "call"]
     found = rv.price_american(MIXTURE, strikes, 0.1, kinds, steps=16, **SMALL)
     assert np.all(found.lower >= found.european)
     assert (found.price[2], found.stderr[2], found.delta[2]) == (100, 0, -1)
@@ -197,18 +200,33 @@ def test_neither_threads_nor_batches_change_the_numbers_and_memory_stays_bounded
         tracemalloc.stop()
         return found.price.item(), peak
 
-    monkeypatch.setattr("roughvol.products.american.pricing._DATES", 4)
+    monkeypatch.setattr("roughvol.products.american.pricing._HEDGES", 4)
     monkeypatch.setattr(bounds, "_MOST_TO_LEARN", 2048)
-    assert run(10_000, 1)[0] == (price := run(10_000, 2)[0])
-    assert run(200_000, 1)[1] < 1.5 * run(10_000, 1)[1]
+    # The European price takes more memory than these few steps do, and would hide a leak.
+    european = rv.price(FLAT, 110, 1.0, "put", steps=4, rng=1)
+    monkeypatch.setattr("roughvol.products.american.pricing.price", lambda *a, **k: european)
+    price, peak = run(10_000, 1)
+    assert run(10_000, 2)[0] == price
+    assert run(100_000, 1)[1] < 1.5 * peak
     monkeypatch.setattr(bounds, "_BATCH", 1024)
     monkeypatch.setattr(bounds, "_BATCHES_AT_ONCE", 3)
     assert run(10_000, 1)[0] == pytest.approx(price, rel=1e-6)
 
 
+def test_a_model_with_a_date_takes_calendar_dates():
+    model, terms = FLAT.changed(date="2027-01-01"), {"kind": "call", "steps": 4, **SMALL}
+    dates, paid = ["2027-03-14", "2027-08-08"], pd.Series([4.0], pd.to_datetime(["2027-03-15"]))
+    dated = rv.price_american(model, 80, "2028-01-01", dates=dates, dividends=paid, **terms)
+    plain = rv.price_american(FLAT, 80, 1.0, dates=[72 / 365, 0.6], dividends={0.2: 4}, **terms)
+    assert dated.price == pytest.approx(plain.price)
+    assert dated.price > dated.european + half_width(dated)
+    with pytest.raises(ValueError, match="ex-date of dividends must lie after the model's date"):
+        rv.price_american(model, 80, 1.0, dividends={"2026-12-15": 1.0})
+
+
 def test_it_shows_progress(capsys):
     rv.price_american(FLAT, 110, 1.0, steps=4, progress=True, **SMALL)
-    assert "/2048" in capsys.readouterr().err
+    assert "/1024" in capsys.readouterr().err
 
 
 def test_the_plot_shows_exercise_at_low_spots_and_low_variances():

@@ -18,12 +18,12 @@ from roughvol.support.validation import Array
 
 _BATCH, _BATCHES_AT_ONCE = 4096, 64
 # The rule is learnt on a quarter as many paths as price it, within these limits.
-_FEWEST_TO_LEARN, _MOST_TO_LEARN = 2048, 16384
+_FEWEST_TO_LEARN, _MOST_TO_LEARN = 1024, 16384
 # In standard deviations. Most of those paths start this near to a strike's moneyness, so that the
 # first regressions see more than one state. One in `_ONE_IN` starts this near to the money: for a
 # distant strike, the few wild paths that get there would otherwise decide all coefficients.
 _NEAR_A_STRIKE, _NEAR_THE_MONEY, _ONE_IN = 0.3, 1.5, 3
-_FLOATS_A_STATE, _FLOATS_A_TABLE = 4.5, 8000  # For each time.
+_FLOATS_A_STATE, _FLOATS_A_TABLE = 4.5, 9000  # For each time.
 LOWER, UPPER, DELTA, PAYS = range(4)
 
 

@@ -1,12 +1,11 @@
 """Forwards that drop by each dividend on its ex-date, and still pass through a market's own."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import brentq
 
-from roughvol.models.base import BaseModel
+from roughvol.models.base import BaseModel, in_years
 from roughvol.models.forwards import ForwardCurve
 from roughvol.support.validation import Array, real
 
@@ -36,7 +35,8 @@ class Forwards:
         levels = np.array([model.spot, *(curve.forwards if curve else ())])
         paid: dict[float, float] = {}
         for when, amount in _pairs(dividends):
-            time = real("each ex-date of dividends, in years from today,", when, 0)
+            name = "each ex-date of dividends"
+            time = real(name, in_years(model, when, name), 0)
             same = (
                 t for t in (maturity, *knots[1:], *paid) if abs(t - time) < SAME_TIME * maturity
             )
@@ -88,7 +88,7 @@ class Forwards:
 def _pairs(dividends: object) -> list[tuple[object, object]]:
     if dividends is None:
         return []
-    if not isinstance(dividends, Mapping) and not hasattr(dividends, "items"):
+    if not hasattr(dividends, "items"):  # A pandas Series will do.
         raise ValueError(
             "dividends must map each ex-date to its amount, as {0.25: 1.5} does, "
             f"got {dividends!r}. A yield goes into the model's dividend"

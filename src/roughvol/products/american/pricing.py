@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from roughvol.engine.random.streams import Rng, Streams
 from roughvol.estimators.grids.choice import COARSER, Grids
 from roughvol.estimators.grids.continuous import Exposure, with_grid_error
-from roughvol.models.base import BaseModel, ModelOrFit, at_maturity, with_market
+from roughvol.models.base import BaseModel, ModelOrFit, at_maturity, in_years, with_market
+from roughvol.models.clock import When
 from roughvol.models.forwards import ForwardCurve
 from roughvol.models.grid import checked_dates, time_grid
 from roughvol.products.american.bounds import (
@@ -37,9 +38,10 @@ from roughvol.support.status import status
 from roughvol.support.validation import Array, count, flag, real
 
 DEFAULT_PATHS = 2**14
-# On the finer grid. Exercise at any time stands on so many dates, with two hedges to each, which
-# narrows the gap more than further dates would. benchmarks/early_exercise.py measures the result.
-_DATES, _HEDGES_OF_A_BERMUDAN, _STEPS = 128, 192, 2048
+# On the finer grid: the dates that stand for exercise at any time, the hedges with those dates and
+# with a Bermudan option's, and the fewest steps. More hedges narrow the gap between the bounds, and
+# more dates widen it. benchmarks/early_exercise.py measures the result.
+_DATES, _HEDGES, _HEDGES_OF_A_BERMUDAN, _STEPS = 128, 384, 192, 2048
 _LONG_RUN = 2**17  # Paths times strikes, from which a bar is shown by default.
 _PLOTTED_DATES = 16  # At most.
 _FEWEST_THAT_PAY = 20  # With no more paths than this ending in a payment, a price is unresolved.
@@ -48,7 +50,7 @@ _FEWEST_THAT_PAY = 20  # With no more paths than this ending in a payment, a pri
 def price_american(
     model: ModelOrFit,
     strikes: ArrayLike,
-    maturity: float,
+    maturity: When,
     kind: ArrayLike = "put",
     dates: int | ArrayLike | None = None,
     dividends: Mapping[Any, float] | None = None,
@@ -69,6 +71,7 @@ def price_american(
     Parameters
     ----------
     model, strikes, maturity : a model or a fit, strikes in the spot's units, and a time in years
+        A model with a date also takes calendar dates, here and in `dates` and `dividends`.
     kind : "put", "call" or "otm", for all strikes or for each
     dates : None, for exercise at any time, today included; or the dates of a Bermudan option
         Those are a number of equally spaced dates, or their rising times, as in `price_path`.
@@ -98,7 +101,8 @@ def price_american(
     ([13.0], [12.0])
     """
     bare, curve = with_market(model, forwards)
-    maturity, method = real("maturity", maturity, 0), Method(steps, scheme)
+    maturity, method = real("maturity", in_years(bare, maturity), 0), Method(steps, scheme)
+    dates = in_years(bare, dates, "dates", listed=True)
     paths, threads = count("paths", paths, 2), thread_count(threads)
     progress = None if progress is None else flag("progress", progress)
     drops = Forwards.of(bare, curve, dividends, maturity)
@@ -159,13 +163,13 @@ def _on_grids(
         if dates is not None:
             return Schedule.of(model, drops, dates, False, _HEDGES_OF_A_BERMUDAN // coarser)
         times = time_grid(maturity, _DATES // coarser) if method.continuous else grids.times
-        return Schedule.of(model, drops, times[1:], True, 2 * _DATES // coarser)
+        return Schedule.of(model, drops, times[1:], True, _HEDGES // coarser)
 
     if not method.continuous:
         return [(grids, schedule(1))]
     # Evenly spaced times lie on both grids. Without a random variance, any grid is exact.
     fine = schedule(1)
-    block = COARSER * (len(fine.times) - 1 if dates is not None else 2 * _DATES)
+    block = _HEDGES if dates is None else COARSER * (len(fine.times) - 1)
     steps = block * math.ceil(max(_STEPS * grids.extrapolated, grids.steps) / block)
     coarse = grids.with_steps(steps // COARSER), schedule(COARSER)
     return [(grids.with_steps(steps), fine), coarse]

@@ -1,5 +1,7 @@
 """The result of `price_american`."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 

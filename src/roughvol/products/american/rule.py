@@ -17,10 +17,15 @@ from roughvol.support.validation import Array
 # The weight that a regression gives to the sums of the time after it. Coefficients change slowly,
 # so this cuts their noise, and few paths suffice to learn them.
 _MEMORY_OF_HEDGES, _MEMORY_OF_VALUES = 0.9, 0.5
-_RIDGE = 1e-4  # Relative to the Gram matrix's diagonal. It draws a rule to Black and Scholes's.
+# A ridge draws the rule to Black and Scholes's. One part of it is this share of the Gram matrix's
+# diagonal. The other is a prior of this precision on each coefficient, which holds down those of
+# terms that few paths have made large.
+_RIDGE, _PRIOR = 1e-4, 3.0
 # A state's residual is divided by this many standard deviations plus the value of waiting, so that
 # the states near the boundary decide the rule.
 _BOUNDARY_WIDTH = 0.1
+# In mean absolute residuals. One wild path would otherwise disturb all earlier regressions.
+_MOST_RESIDUAL = 8
 _KEPT_PATHS = 2048  # For the plot.
 
 
@@ -43,7 +48,8 @@ class _Regression:
         self.gram = self.memory * self.gram + (rows @ rows.T).astype(float)
         self.cross = self.memory * self.cross + (rows @ target).astype(float)
         diagonal = np.diag(self.gram)
-        ridge = np.diag(_RIDGE * (diagonal + diagonal.mean() / 10) + 1e-30)
+        noise = _PRIOR * float(target @ target) / len(target)
+        ridge = np.diag(_RIDGE * (diagonal + diagonal.mean() / 10) + noise + 1e-30)
         return np.linalg.solve(self.gram + ridge, self.cross).astype(np.float32)
 
 
@@ -76,7 +82,9 @@ class Rule:
             explained = _Regression(0.0).update(values, roughly) @ values
             rule.hedges[time] = of_hedges.update(gains, excess - explained)
             gain = rule.hedges[time] @ gains
-            hedged -= gain
+            residual = excess - explained - gain
+            most = _MOST_RESIDUAL * np.abs(residual).mean()
+            hedged -= gain + (residual - np.clip(residual, -most, most))
             if not payoff.early[time]:
                 continue
             stdev, may_pay = states.stdev[time], payoff.may_pay(time, moneyness)

@@ -17,7 +17,7 @@ from roughvol.support.validation import Array
 # The swaps' maturities divide the times evenly. The near swap is the next of them to end.
 _SWAPS = 12
 _RECORDED_AT_ONCE = 64  # The rows of so few paths stay in the processor's cache.
-LEAST_LEVEL, MOST_LEVEL = -7, 6  # `States.level` is held between these.
+LEAST_LEVEL, MOST_LEVEL = -7, 10  # `States.level` is held between these.
 
 
 class States(NamedTuple):
