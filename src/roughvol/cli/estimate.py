@@ -98,7 +98,7 @@ def run(args: argparse.Namespace) -> None:
         if plot:
             scaling_plot(estimate).savefig(plot)
     console.emit(_report(estimate, forecast))
-    for name, message in _CAVEATS.items():  # An outlier has had its own warning.
+    for name, message in _CAVEATS.items():  # The other statuses have had their own warnings.
         if name in estimate.status:
             console.say(f"warning: {message}")
 

@@ -39,8 +39,9 @@ def moments(cell: Any, order: str | None = None) -> dict[str, date]:
         part = timedelta(seconds=round(86400 * float(f"0.{match[2]}")))
         whole = readings(Serial1904(match[1]) if isinstance(cell, Serial1904) else match[1])
         return {o: datetime.combine(day, time()) + part for o, day in whole.items()}
-    if isinstance(cell, str):  # CryptoDataDownload writes ten o'clock as 10-AM.
+    if isinstance(cell, str):  # Ten o'clock is 10-AM to CryptoDataDownload, 100000 to HistData.
         cell = re.sub(r" (\d\d?)-([AP]M)$", r" \1:00 \2", cell)
+        cell = re.sub(r"^(\d{8} \d\d)(\d\d)(\d\d)$", r"\1:\2:\3", cell)
     found, hour = readings(cell, order), clock(str(cell))
     return {o: datetime.combine(day, hour) for o, day in found.items()} if hour else found
 

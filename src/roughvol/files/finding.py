@@ -119,11 +119,15 @@ def _tables(
 
 
 def _delimiter(name: str, top: str, rank: Rank) -> str:
-    scores = {d: _header(text_rows(name, top, d), rank)[0] for d in DELIMITERS + " "}
-    best = max(DELIMITERS, key=scores.__getitem__)
-    # Spaces are the last resort, as any sentence may hold the name of a column.
-    needs_spaces = scores[best] < Score(True, 2) <= scores[" "] and not scores[best].is_familiar
-    return " " if needs_spaces else best
+    headers = {d: _header(text_rows(name, top, d), rank) for d in DELIMITERS + " "}
+    best = max(DELIMITERS, key=lambda d: headers[d][0])
+    (score, _), (spaced, position) = headers[best], headers[" "]
+    # Spaces are the last resort, as any sentence, or a header such as "24h High", may hold the
+    # name of a column. They lose to a delimiter that splits that row and the next alike.
+    if score.is_familiar or not score < Score(True, 2) <= spaced:
+        return best
+    widths = [len(cells) for _, cells in islice(text_rows(name, top, best), position, position + 2)]
+    return best if len(widths) == 2 and widths[0] == widths[1] > 2 else " "
 
 
 def _sheets(

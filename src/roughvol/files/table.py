@@ -18,6 +18,7 @@ from roughvol.support.messages import setting, warn
 from roughvol.support.validation import Array
 
 _Readings = Callable[[Any], dict[str, Any]]
+_SAMPLE = 50  # The cells, spread over a column, that show what it holds.
 
 
 class Table:
@@ -188,6 +189,12 @@ class Table:
         if name in self.made:
             return [self.made[name]]
         return [self.cells(i) for i in self.positions.get(name, ())]
+
+    def holds(self, position: int, fits: Callable[[Any], object]) -> bool:
+        """Whether most of a column's cells fit, in a sample of those that are not empty."""
+        cells = [cell for cell in self.cells(position) if not numbers.is_missing(cell)]
+        sample = cells[:: len(cells) // _SAMPLE + 1]
+        return 2 * sum(bool(fits(cell)) for cell in sample) > len(sample)
 
     def rough_numbers(self, position: int) -> Array:
         """For a first look at a column: any reading of each cell, or NaN."""

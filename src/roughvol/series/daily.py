@@ -1,5 +1,6 @@
 """A daily series as people have it, put on a clock of trading days."""
 
+import calendar
 import os
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -21,6 +22,7 @@ MIN_DAYS = 200  # The shortest series, on which the 95% interval of a rough H is
 TRADING_DAYS = 252
 _OPEN = 0.25  # The values that make a weekday a trading day, as a share of the commonest weekday's.
 _FILLED = 0.1  # The share of days equal to the day before that rounding can explain.
+_WEEKEND = (5, 6)  # Saturday and Sunday, as pandas numbers them.
 _LISTED = 10  # The most outliers that a warning names.
 
 
@@ -218,6 +220,16 @@ def _on_trading_days(logs: Array, days: Days) -> tuple[Array, float, Days | None
     clock = np.busday_count(unique[kept][0], unique[kept], weekmask=week.tolist())
     spread = np.full(clock[-1] + 1, np.nan)
     spread[clock] = logs[first][kept]
+    # A short day that comes often enough is part of the weekly pattern, and is taken out with it.
+    for day in _WEEKEND if week.sum() > 5 else ():
+        is_that_day = weekdays[kept] == day
+        is_short = week[day] and patterns.is_short_day(spread[clock], is_that_day)
+        if is_short and patterns.weekly_pattern(spread, int(week.sum())) is None:
+            warn(
+                f"the {counts[day]:,} values of {calendar.day_name[day]}s are far below those of "
+                "the days around them, as for a few hours' trading, and are left out"
+            )
+            return _on_trading_days(spread[clock][~is_that_day], unique[kept][~is_that_day])
     ticks = np.busday_offset(unique[kept][0], np.arange(len(spread)), weekmask=week.tolist())
     return spread, 365.0 if week.all() else TRADING_DAYS * int(week.sum()) / 5, ticks
 

@@ -15,7 +15,7 @@ from roughvol.series.units import QUOTED
 from roughvol.support.messages import setting, warn
 
 SPELLINGS = {
-    "date": "date dateid tradedate tradingdate observationdate | datetime timestamp opentime",
+    "date": "date dateid tradedate tradingdate observationdate | datetime timestamp | opentime",
     "symbol": "symbol ticker",
     "variance": "variance realizedvariance realisedvariance dailyvariance | realizedvar "
     "realisedvar rvar var | rv | rv5 | rv5min",
@@ -102,9 +102,11 @@ def _header_for(found: Found) -> list[str]:
     cells = trim(found.header[1])
     if len(cells) == 1 + is_date(cells[0]):
         return ["date", "value"][-len(cells) :]
-    if is_date(cells[0]) and all(_is_bar(row[1:5]) for _, row in found.body[:_SAMPLE]):
+    names = ["date", "time", *BAR] if _is_clock(cells[:2][-1]) else ["date", *BAR]
+    bars = (row[len(names) - len(BAR) : len(names)] for _, row in found.body[:_SAMPLE])
+    if is_date(cells[0]) and all(map(_is_bar, bars)):
         warn(f"{found.name} has no header, and is read as a time, open, high, low and close")
-        return ["date", *BAR, *(f"column {i + 1}" for i in range(5, len(cells)))]
+        return [*names, *(f"column {i + 1}" for i in range(len(names), len(cells)))]
     raise ValueError(
         f"{found.name} has no header: add a first row that names the date and the variance, or the "
         "date, open, high, low and close"
@@ -124,5 +126,11 @@ def _is_datum(cell: Any) -> bool:
     return not numbers.is_missing(cell) and (bool(numbers.readings(cell)) or is_date(cell))
 
 
+def _is_clock(cell: Any) -> bool:
+    return bool(dates.clock(str(cell))) and not is_date(cell)
+
+
 def _is_data(cells: list[Any]) -> bool:
-    return bool(trim(cells)) and all(map(_is_datum, trim(cells)))
+    """Whether all are numbers and dates. MetaTrader writes the time of day in a second column."""
+    data = [_is_datum(cell) or (i == 1 and _is_clock(cell)) for i, cell in enumerate(trim(cells))]
+    return bool(data) and all(data)

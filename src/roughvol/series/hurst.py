@@ -17,8 +17,9 @@ from scipy.special import expit, gamma, stdtrit
 
 from roughvol.plots.scaling import draw_moments, scaling_plot, title
 from roughvol.series.daily import DailySeries
+from roughvol.series.patterns import is_like_squared_returns
 from roughvol.support.display import Display, Displayed
-from roughvol.support.messages import setting
+from roughvol.support.messages import FitWarning, setting, warn
 from roughvol.support.status import status
 from roughvol.support.validation import Array, count, real
 
@@ -30,6 +31,10 @@ _STRETCHES = 15
 _OVERLAP = 1.1
 _LONGEST_LAG = 100  # In days. Beyond it, mean reversion bends the scaling of an index.
 _SMOOTHED = 0.5  # The H of Brownian motion. An interval above it gets the status "smooth".
+# An interval below this H gets the status "noisy": the mean squared change then grows by under half
+# from 1 day to 100. Real indices have 0.07 or more.
+_FLAT = 0.04
+_ROUGH = 0.1  # The largest H that squared returns give, even from a very volatile variance.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,8 +47,9 @@ class HurstEstimate(Displayed):
     that is left in the series lowers H, and averaging over the day raises it.
 
     `status` is "ok"; "no-scaling" if the interval reaches 0, as it does for pure noise;
-    "smooth" if it lies above 1/2, or the series looks like an average or a price; or "outlier" if a
-    value is so far from the one before that it looks like a fault in the data.
+    "smooth" if it lies above 1/2, or the series looks like an average or a price; "outlier" if a
+    value is so far from the one before that it looks like a fault in the data; or "noisy" if the
+    series looks like nearly all noise, as squared daily returns are.
     `scaling` has the mean of |change in log volatility|^q, by lag and by q, with any noise in it.
 
     `noise` is the variance that was taken off each day's log variance, and `plain_hurst` is H with
@@ -171,6 +177,7 @@ def estimate_from(
         "no-scaling": hurst <= margin,
         "smooth": hurst - margin > _SMOOTHED or "smooth" in series.doubts,
         "outlier": "outlier" in series.doubts,
+        "noisy": _is_noisy(series, hurst, margin),
     }
     return HurstEstimate(
         hurst=hurst,
@@ -189,6 +196,24 @@ def estimate_from(
         plain_hurst=plain_hurst,
         assumptions=series.assumptions,
     )
+
+
+def _is_noisy(series: DailySeries, hurst: float, margin: float) -> bool:
+    """Whether noise that was not taken off may be nearly all of the changes. If so, it warns."""
+    if not series.noise and hurst < _ROUGH and is_like_squared_returns(series.adjusted):
+        sign = "many days fall far below their neighbours, as squared daily returns do"
+    elif margin < hurst < _FLAT - margin:
+        sign = "it changes almost as much in a day as in weeks"
+    else:
+        return False
+    advice = "Give prices with their highs and lows, or a variance from returns within the day"
+    warn(
+        f"the series looks like nearly all noise: {sign}. Noise gives an H near 0, such as this "
+        f"{hurst:.3f}, whatever the true one. "
+        + ("Leave out any stretch of faulty or thinly traded days" if series.noise else advice),
+        FitWarning,
+    )
+    return True
 
 
 def _line_under_noise(lags: np.ndarray, means: Array, noise: float) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import median_filter
 from scipy.special import fdtrc
 
 from roughvol.support.validation import Array
@@ -29,6 +30,13 @@ _FEWEST_WEEKS = 20
 # standard deviations of a normal change, and the second spares a calm series' busy day.
 _OUTLIER_MEDIANS, _OUTLIER_FACTOR = 12.0, 100.0
 _NEIGHBOURS = 10  # The days on each side whose median is a value's usual level.
+# The share of the surrounding days' variance below which a weekday is a few hours' trading. Sunday
+# evenings of real currencies and indices have 2% to 12%, and the weekends of coins 45% or more.
+_SHORT_DAY = 0.2
+# How far the 5% quantile of the log variance lies below its local median, at least, in a series of
+# squared returns: outright, and as a multiple of how far the 95% quantile lies above. The logarithm
+# of a squared normal has 4.8 and 2.2, and that of its absolute value 2.4 and 2.2.
+_DEEP_FALL, _DEEPER_THAN_RISE = 1.8, 1.3
 
 
 def weekly_pattern(logs: Array, length: int) -> Array | None:
@@ -73,6 +81,17 @@ def is_like_a_price(logs: Array) -> bool:
     return bool(np.median(np.abs(changes)) < _PRICE_MOVE and _correlation(changes, 1) > _NOT_UNDONE)
 
 
+def is_short_day(logs: Array, is_that_day: NDArray[np.bool_]) -> bool:
+    """Whether the values of one weekday lie far below those of the days around them."""
+    return bool(np.median(_off_level(logs)[is_that_day]) < np.log(_SHORT_DAY))
+
+
+def is_like_squared_returns(logs: Array) -> bool:
+    """Whether many single days fall far below the rest, as those with a return near 0 do."""
+    low, high = np.quantile(_off_level(logs[np.isfinite(logs)]), [0.05, 0.95])
+    return bool(-low > max(_DEEP_FALL, _DEEPER_THAN_RISE * high))
+
+
 def outliers(logs: Array) -> tuple[NDArray[np.intp], Array]:
     """The positions of the values that look like faults, and the jump to or from each."""
     days = np.flatnonzero(np.isfinite(logs))
@@ -86,6 +105,10 @@ def outliers(logs: Array) -> tuple[NDArray[np.intp], Array]:
         is_later = abs(values[i + 1] - level) >= abs(values[i] - level)
         jumps.setdefault(i + int(is_later), changes[i] if is_later else -changes[i])
     return days[list(jumps)], np.array(list(jumps.values()))
+
+
+def _off_level(values: Array) -> Array:
+    return values - median_filter(values, 2 * _NEIGHBOURS + 1)
 
 
 def _changes(logs: Array) -> Array:

@@ -52,6 +52,8 @@ def daily_variances(name: str, bars: pd.DataFrame) -> Measured:
                 return _from_returns(name, returns, usual)
         ends = {"open": "first", "high": "max", "low": "min", "close": "last"}
         bars = bars.groupby(bars.index.normalize()).agg({n: ends[n] for n in bars})
+    elif isinstance(bars.index, pd.DatetimeIndex) and has_range:
+        bars = _once_a_day(name, bars)
     if not has_range:
         raise ValueError(
             f"{name} has no highs and lows, and too few prices within each day. H cannot be had "
@@ -62,6 +64,21 @@ def daily_variances(name: str, bars: pd.DataFrame) -> Measured:
 
 def _is_within_days(times: pd.DatetimeIndex) -> bool:
     return times.nunique() > 1.5 * times.normalize().nunique()
+
+
+def _once_a_day(name: str, bars: pd.DataFrame) -> pd.DataFrame:
+    """Of a day that was saved twice while it traded, the later bar, whose range is the wider."""
+    days, ranges = bars.index.normalize(), (bars["high"] - bars["low"]).to_numpy()
+    differing = bars.set_axis(days).reset_index().drop_duplicates().iloc[:, 0].duplicated()
+    if not 0 < differing.mean() <= _UNRELIABLE:
+        return bars
+    order = np.lexsort((-np.arange(len(bars)), -ranges))
+    is_spare = days[order].duplicated()[np.argsort(order)]
+    warn(
+        f"{name}: {is_spare.sum():,} bars repeat a day, from {days[is_spare].min():%Y-%m-%d} on. "
+        "Each day's bar with the widest range is read"
+    )
+    return bars[~is_spare]
 
 
 def _in_order(name: str, bars: pd.DataFrame) -> pd.DataFrame:

@@ -18,7 +18,7 @@ from roughvol.files.finding import Dialect, find
 from roughvol.files.headers import column_setting, key, recognise
 from roughvol.files.source import Source
 from roughvol.files.table import Table
-from roughvol.series import headers
+from roughvol.series import headers, roles
 from roughvol.series.headers import BAR, SPELLINGS
 from roughvol.series.prices import daily_variances
 from roughvol.series.units import QUOTED, as_variances, quoted_by_name
@@ -103,10 +103,11 @@ def read_series(
     found = find(path, style, partial(headers.rank, named), "variance", named.get("variance", ""))
     found, has_symbol = headers.with_one_header(found, symbol)
     table = _SeriesTable(found, SPELLINGS, style, named, has_unit=True)
-    _find_dates(table)
+    roles.check_numbers(table)
+    roles.find_dates(table)
     _select_symbol(table, None if has_symbol else symbol)
     _select_measure(table, measure)
-    if _holds_bars(table):
+    if _holds_bars(table) or roles.find_bars(table):
         if quoted is not None:
             warn(f"{table.name} holds prices, so {setting('quoted')} is not used")
         return _from_bars(table, symbol)
@@ -159,21 +160,6 @@ def _from_bars(table: Table, symbol: str | None) -> pd.Series:
     return series.rename("variance")
 
 
-def _find_dates(table: Table) -> None:
-    """Take the first column of dates, whatever its header: pandas and R leave it empty."""
-    if "date" not in table and "date" not in table.named:
-        dated = [i for i in _unread(table) if headers.is_date(table.body[0][i])]
-        if "time" in table and headers.is_date(table.column("time")[0]):
-            table.rename("time", "date")
-        elif dated:
-            table.positions["date"] = dated[:1]
-
-
-def _unread(table: Table) -> list[int]:
-    taken = {i for positions in table.positions.values() for i in positions}
-    return [i for i in range(len(table.header)) if i not in taken]
-
-
 def _select_symbol(table: Table, symbol: str | None) -> None:
     """Keep one underlying's rows, or take its column."""
     if "symbol" in table:
@@ -215,7 +201,7 @@ def _select_measure(table: Table, measure: str | None) -> None:
 
 def _only_series(table: Table) -> str:
     """Take the one column that is left, unless its header says that it is something else."""
-    rest = [i for i in _unread(table) if table.header[i] != ""]
+    rest = [i for i in roles.unread(table) if table.header[i] != ""]
     if (
         len(rest) == 1
         and not table.first(*BAR)
@@ -232,7 +218,9 @@ def _times(table: Table) -> pd.DatetimeIndex:
     times, this_year = [], datetime.date.today().year
     hours = table.column("time") if "time" in table else [""] * len(table)
     clocks = {cell: _clock(cell) for cell in set(hours)}
-    for cell, moment, hour in zip(table.column("date"), table.moments("date"), hours, strict=True):
+    cells = table.column("date")
+    moments = roles.unix_times(cells) or table.moments("date")
+    for cell, moment, hour in zip(cells, moments, hours, strict=True):
         day = dates.day_of(moment)
         if day.year > this_year and not re.search(r"\d{4}", str(cell)):
             day = day.replace(year=day.year - 100)
