@@ -71,6 +71,28 @@ def doubted(rng: np.random.Generator, paths: np.ndarray) -> dict[str, float]:
     return pd.DataFrame(found).mean().to_dict()
 
 
+def noisy(rng: np.random.Generator, paths: np.ndarray) -> dict[str, float]:
+    """The share of mere returns whose status is "ok", and of sound series that are "noisy"."""
+    found = []
+    for variances in paths:
+        size = len(variances)
+        returns = {
+            "squared, ok": variances * rng.standard_normal(size) ** 2,
+            "with fat tails, ok": variances * rng.standard_t(4, size) ** 2,
+            "absolute, ok": np.sqrt(variances) * np.abs(rng.standard_normal(size)),
+        }
+        sound = {
+            "the variance, noisy": variances,
+            "78 returns a day, noisy": variances * rng.chisquare(78, size),
+        }
+        status = {
+            name: rv.estimate_hurst(each, quoted="variance").status
+            for name, each in (returns | sound).items()
+        }
+        found.append({name: name.rpartition(" ")[2] in text for name, text in status.items()})
+    return pd.DataFrame(found).mean().to_dict()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--paths", type=int, default=160)
@@ -98,6 +120,13 @@ def main() -> None:
         for days in (300, 1500)
     }
     show("How often each series is doubted", rows)
+
+    rows = {
+        (hurst, days): noisy(rng, simulated(rng, hurst, days, paths // 2, alpha=0.0)[..., 0])
+        for hurst in (0.02, 0.05, 0.1, 0.3)
+        for days in (300, 2500)
+    }
+    show("How often daily returns pass for a variance, and a variance for noise", rows)
 
 
 if __name__ == "__main__":
