@@ -191,3 +191,18 @@ def test_a_crash_is_no_outlier():
     series = daily(0.1, 600, 1, eta=0.3)[0]
     series[300] *= 50
     assert "outlier" not in rv.estimate_hurst(series).status
+
+
+@pytest.mark.parametrize(("hurst", "days"), [(0.1, 400), (0.3, 1500)])
+def test_squared_returns_are_flagged_and_their_variance_is_not(hurst, days):
+    variances = daily(hurst, days, 5)
+    squares = variances * np.random.default_rng(2).standard_normal(variances.shape) ** 2
+    assert not any("noisy" in fit.status for fit in fits(variances))
+    with pytest.warns(FitWarning, match="nearly all noise: many days fall far below"):
+        assert all("noisy" in fit.status for fit in fits(squares))
+
+
+def test_symmetric_noise_that_drowns_the_variance_is_flagged():
+    series = daily(0.3, 4000, 1)[0] * np.random.default_rng(2).lognormal(0, 1.5, 4000)
+    with pytest.warns(FitWarning, match="almost as much in a day as in weeks"):
+        assert fits([series])[0].status == "noisy"

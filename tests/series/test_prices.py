@@ -183,3 +183,46 @@ def test_a_series_of_closes_within_the_day_is_told_to_be_a_table():
     with pytest.raises(ValueError, match="need a table with a column close"):
         rv.estimate_hurst(WITHIN["Close"], quoted="variance")
     assert len(rv.read_series(WITHIN["Close"].to_frame())) == len(DAILY)
+
+
+@pytest.mark.parametrize("form", ["24h {} (USD)", "XYZ.{}", "2. {}"])
+def test_headers_that_hold_more_than_the_name_of_a_price(form, tmp_path):
+    DAILY.rename(columns=form.format).to_csv(path := tmp_path / "prices.csv")
+    with pytest.warns(UserWarning, match="are read as the prices"):
+        assert_allclose(rv.read_series(path), rv.read_series(DAILY))
+    with pytest.raises(ValueError, match="no column variance"):
+        rv.read_series(DAILY.assign(Close=1).rename(columns=form.format))
+
+
+@pytest.mark.parametrize("years", [19, 40, 50.5])
+@pytest.mark.parametrize("header", ["time", "Date"])
+def test_unix_times_before_they_had_ten_digits(years, header):
+    old = DAILY.shift(-round(365 * years), freq="D")
+    series = rv.read_series(unix(old, 1).rename_axis(header)[::-1].reset_index())
+    assert series.index.tolist() == old.index[::-1].tolist()
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_of_a_day_that_was_saved_twice_the_wider_bar_counts(step):
+    early = DAILY[-1:].assign(High=DAILY["High"] * 0.9999)
+    with pytest.warns(UserWarning, match="1 bars repeat a day"):
+        series = rv.read_series(pd.concat([DAILY, early])[::step])
+    assert_allclose(series[::step], rv.read_series(DAILY))
+
+
+def test_a_few_short_sundays_are_left_out_and_whole_ones_stay():
+    fridays = rv.read_series(DAILY)[4:85:5]
+    days, sundays = rv.read_series(DAILY), fridays.shift(2, freq="D")
+    with pytest.warns(UserWarning, match="17 values of Sundays are far below"):
+        fit = rv.estimate_hurst(pd.concat([days, sundays / 25]))
+    assert fit.hurst == rv.estimate_hurst(days).hurst
+    assert rv.estimate_hurst(pd.concat([days, sundays * 0.7])).observations == len(days) + 17
+
+
+@pytest.mark.parametrize("clock", [93009, 70000, "09:30"])
+def test_a_header_gives_way_to_its_cells(clock):
+    days = rv.read_series(DAILY)
+    table = days.rename("rv5").rename_axis("day").reset_index().assign(open_time=clock, var="x")
+    assert rv.read_series(table).equals(days)
+    if clock != 70000:
+        assert rv.read_series(table.drop(columns="day")).tolist() == days.tolist()

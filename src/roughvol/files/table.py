@@ -4,6 +4,7 @@ import copy
 import datetime
 import functools
 import itertools
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NoReturn, Self
 
@@ -280,6 +281,9 @@ class Table:
         if doubtful := [cell for cell in known if len(fitting) > 1 and len(meanings(cell)) > 1]:
             others = [found for cell in self._witnesses(witnesses) if (found := readings(cell))]
             fitting = [s for s in fitting if all(s in found for found in others)] or fitting
+            if option == "date_order" and len(fitting) > 1:
+                others = [found for cell in self._written_like(cells) if (found := readings(cell))]
+                fitting = [s for s in fitting if all(s in found for found in others)] or fitting
         if self._settled.get(option) in fitting:
             fitting = [self._settled[option]]
         elif len(fitting) == 1:
@@ -295,6 +299,12 @@ class Table:
     def _witnesses(self, names: tuple[str, ...]) -> set[Any]:
         columns = [self.cells(i) for name in set(names) for i in self.positions.get(name, ())]
         return set().union(*columns, *(self.made.get(name, ()) for name in names))
+
+    def _written_like(self, cells: list[Any]) -> set[Any]:
+        """The cells of all columns, read or not, that differ from one of `cells` in digits only."""
+        shape = functools.partial(re.sub, r"\d\d?", "0")
+        shapes = {shape(str(cell)) for cell in set(cells)}
+        return {cell for cell in set().union(*self.body) if shape(str(cell)) in shapes}
 
     def _headers(self) -> str:
         return ", ".join(str(cell) for cell in self.header if cell != "")

@@ -34,7 +34,7 @@ from roughvol.market.quotes.market import Market
 from roughvol.market.quotes.prices import has_twin
 from roughvol.market.quotes.spot import spot_in
 from roughvol.market.quotes.units import require_years
-from roughvol.market.tables import selection
+from roughvol.market.tables import results, selection
 from roughvol.market.tables.parts import chain_table
 from roughvol.market.tables.quoted import (
     VOL_UNITS,
@@ -113,7 +113,13 @@ def read_chain(
     market, style = Market.checked(spot, rate, dividend), Dialect(**dialect)
     units = (quoted, vol_unit, maturity_unit)
     reader = ChainReader(market, style, date, symbol, expiry, *units, columns, exercise, futures)
+    earlier = path if results.is_result(path) else None
+    if earlier is not None and futures is None and reader == ChainReader(Market(), Dialect()):
+        return earlier.copy()
     quotes = reader.read(path)
+    if earlier is not None:
+        known = {name: earlier.attrs[name] for name in ("spot", "symbol") if name in earlier.attrs}
+        quotes.attrs = known | quotes.attrs
     # Unlike attrs, a column outlasts pd.concat, so that `calibrate` can refuse joined days.
     # Its name leaves "date" free for the user's own column or index.
     if date := Facts.of(quotes).date:
@@ -273,11 +279,7 @@ def _add_vols(
     if len(names) == 1 and "kind" in table:
         frame["kind"] = table.kinds()
     frame["discount"] = 1.0
-    # A result of read_chain keeps what it found.
-    if {"quoted_on", "discount"} <= set(table.header):
-        frame["discount"] = table.rough_numbers(table.header.index("discount"))
-        if "reason" in table.header:
-            frame["reason"] = table.cells(table.header.index("reason"))
+    frame = frame.assign(**results.kept(table))
     standard = ("bid_vol", "ask_vol") if len(names) == 2 else ("mid_vol",)
     return frame.assign(**dict(zip(standard, vols(table, names, unit), strict=True)))
 

@@ -5,7 +5,9 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 
-from roughvol.files import dates
+import numpy as np
+
+from roughvol.files import dates, numbers
 from roughvol.files.finding import Dialect
 from roughvol.files.headers import column_setting
 from roughvol.files.records import KEYS, OUTER
@@ -23,6 +25,9 @@ from roughvol.support.validation import kind_name
 # Groups of alternative columns. All parts of a chain must use the same one of each group.
 _ESSENTIALS = (STRIKES, SOURCES, ("bid", "mid", "bid_vol", "mid_vol"), ("kind",), ("coin",))
 _DATE_IN_NAME = r"(?<!\d)(20\d\d[-_.]?\d\d[-_.]?\d\d|\d\d?[-_ ]?[A-Za-z]{3}[-_ ]?(?:20)?\d\d)(?!\d)"
+
+# A future's type of instrument, also as NSE abbreviates it, or its name at Deribit.
+_FUTURE = re.compile(r"(?i)fut(ures?|idx|stk)?|idf|stf|[a-z_]+-(perpetual|\d\d?[a-z]{3}\d\d)")
 
 
 def chain_table(
@@ -48,6 +53,7 @@ def chain_table(
                 found = found._replace(name=f"DataFrame {number}")
             parts.append(OptionTable(found, headers, dialect, has_unit))
     for part in parts:
+        _skip_futures(part)
         part.layout.prepare(part)
         unfold_sides(part)
         add_terms(part, part.layout.contract)
@@ -77,6 +83,27 @@ def chain_table(
             _add_date_from_name(part)
         _add_terms_from_name(part, has_expiry)
     return _joined(parts)
+
+
+def _skip_futures(table: OptionTable) -> None:
+    """An exchange's file lists futures among the options, with a strike that is empty or 0."""
+    futures, has_kinds = [], "kind" in table
+    if "strike" in table:
+        strikes = np.nan_to_num(table.rough_numbers(table.positions["strike"][0]))
+        for i in np.flatnonzero(strikes == 0).tolist():
+            words = [str(cell) for cell in table.body[i] if not numbers.readings(cell)]
+            is_no_option = has_kinds and words and not any(map(kind_name, words))
+            futures += [i] if is_no_option or any(map(_FUTURE.fullmatch, words)) else []
+    elif "contract" in table and not table.first(*STRIKES):
+        names = table.alternatives("contract")[0]
+        futures = [i for i, name in enumerate(names) if _FUTURE.fullmatch(str(name))]
+    if 0 < len(futures) < len(table):
+        more = f" and {len(futures) - 1:,} more" * (len(futures) > 1)
+        warn(
+            f"{table.name}, row {table.rows[futures[0]]}{more}: left out as futures, which have no "
+            "strike and are neither calls nor puts"
+        )
+        table.keep(~np.isin(np.arange(len(table)), futures))
 
 
 def _add_terms_from_keys(table: OptionTable) -> None:

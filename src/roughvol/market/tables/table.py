@@ -83,11 +83,20 @@ class OptionTable(Table):
         return kinds
 
     def find_kinds(self) -> None:
-        """Take a column of calls and puts for the kind, whatever its header, if there is none."""
-        for i in () if "kind" in self or "kind" in self.named else range(len(self.header)):
+        """Take a column of calls and puts for the kind, whatever its header, if there is none.
+
+        A column such as Type is none if its cells say something else, such as OPTION.
+        """
+        headed = self.positions.get("kind", [])
+        if sound := [i for i in headed if self.holds(i, kind_name)]:
+            self.positions["kind"] = sound
+        if sound or "kind" in self.made or "kind" in self.named:
+            return
+        found: list[int] = []
+        for i in range(len(self.header)):
             kinds = [kind_name(cell) for cell in set(self.cells(i)) if not numbers.readings(cell)]
             if "put" in kinds and kinds.count(None) < len(kinds) / 2:
-                self.positions.setdefault("kind", []).append(i)
+                self.positions["kind"] = found = [*found, i]
                 warn(f"{self.name}: {self.header[i]!r} is read as the kind")
 
     def hint_for_cell(self, name: str, cell: Any) -> str:
