@@ -112,7 +112,7 @@ def test_reading_a_result_again_changes_nothing(name, tmp_path):
     pd.testing.assert_frame_equal(again, first)
     assert again.attrs == first.attrs
     # A file has no attrs, and gives what a fit uses.
-    first.to_csv(tmp_path / "saved.csv", index=False)
+    first.rename(columns=str.title).to_csv(tmp_path / "saved.csv", index=False)
     saved = rv.read_chain(tmp_path / "saved.csv")
     numbers = ["maturity", "strike", "forward", "discount", "bid_vol", "ask_vol"]
     assert_allclose(saved[numbers], first[numbers], rtol=1e-15)

@@ -194,7 +194,7 @@ def test_headers_that_hold_more_than_the_name_of_a_price(form, tmp_path):
         rv.read_series(DAILY.assign(Close=1).rename(columns=form.format))
 
 
-@pytest.mark.parametrize("years", [19, 40, 50.5])
+@pytest.mark.parametrize("years", [19, 40, 54])
 @pytest.mark.parametrize("header", ["time", "Date"])
 def test_unix_times_before_they_had_ten_digits(years, header):
     old = DAILY.shift(-round(365 * years), freq="D")

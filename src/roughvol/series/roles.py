@@ -39,8 +39,9 @@ def find_dates(table: Table) -> None:
         return
     times = table.positions.get("time", [])
     others = [i for i in unread(table) if "volume" not in key(table.header[i])]
-    dated = [i for i in (*headed, *times) if unix_times(table.cells(i))]
-    if dated := dated + [i for i in (*times, *others) if table.holds(i, is_date)]:
+    dated = [i for i in headed if unix_times(table.cells(i))]
+    dated += [i for i in (*times, *others) if table.holds(i, is_date)]
+    if dated := dated or [i for i in times if unix_times(table.cells(i))]:
         table.positions["date"] = dated[:1]
         if dated[0] in times:
             table.drop("time")
@@ -54,6 +55,7 @@ def unix_times(cells: list[Any]) -> list[datetime.datetime]:
     """The times of a column that counts from 1970, or else none.
 
     Before September 2001 such a time has under ten digits, and only its column shows what it is.
+    A column that lies wholly within three years of 1970 cannot be told from dates such as 20270301.
     """
     if not all(re.fullmatch(r"-?\d{1,19}(\.0*)?", str(cell)) for cell in cells):
         return []

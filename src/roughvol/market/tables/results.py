@@ -1,10 +1,12 @@
 """Tables that `read_chain` gave, which keep what it found when they are read again."""
 
+import contextlib
 from typing import Any, TypeGuard
 
 import numpy as np
 import pandas as pd
 
+from roughvol.files.headers import key
 from roughvol.files.table import Table
 from roughvol.support.messages import warn
 
@@ -19,13 +21,16 @@ def is_result(source: object) -> TypeGuard[pd.DataFrame]:
 
 def kept(table: Table) -> dict[str, Any]:
     """The discount factors and reasons of a table that has the columns of a result."""
-    if not any(names <= set(table.header) for names in (_COLUMNS, {"quoted_on", "discount"})):
+    keys = [key(header) for header in table.header]
+    if not any({*map(key, names)} <= {*keys} for names in (_COLUMNS, ("quoted_on", "discount"))):
         return {}
-    table.positions["discount"] = [table.header.index("discount")]
-    found: dict[str, Any] = {"discount": table.numbers("discount")}
-    if np.any((found["discount"] <= 0) | (found["discount"] > _LARGEST_DISCOUNT)):
+    table.positions["discount"] = [keys.index("discount")]
+    found: dict[str, Any] = {}
+    with contextlib.suppress(ValueError):
+        found["discount"] = table.numbers("discount")
+    if not found or np.any((found["discount"] <= 0) | (found["discount"] > _LARGEST_DISCOUNT)):
         warn(f"{table.name}: 'discount' does not hold discount factors, and is not read")
         return {}
-    if "reason" in table.header:
-        found["reason"] = table.cells(table.header.index("reason"))
+    if "reason" in keys:
+        found["reason"] = table.cells(keys.index("reason"))
     return found
