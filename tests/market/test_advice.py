@@ -68,7 +68,7 @@ CASES = [
      "--column strike=Strikes", "--column strike=Strikes"),
     (side_by_side, "name call_bid, call_ask, put_bid and put_ask, the second bid as bid.1",
      "--column call_bid=bid --column call_ask=A --column put_bid=bid.1 --column put_ask=B"),
-    (lambda f: f.assign(Side=f["kind"], kind="option"),
+    (lambda f: f.assign(Side=f["kind"].map({"call": 1, "put": -1}), kind="option"),
      "--column kind=HEADER", "--column kind=Side"),
     (lambda f: f.assign(kind=f["kind"].map({"call": "ce", "put": "pe"}), fwd=forward(f)),
      "--quoted prices", "--quoted prices"),
