@@ -6,9 +6,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import roughvol as rv
 from roughvol.engine.random.streams import normals
+from roughvol.estimators.grids.choice import Grids
 from roughvol.estimators.paper.turbo import suspicious
-from roughvol.models.grid import time_grid
-from roughvol.products.european import european_problem, signs_of
+from roughvol.products.european import problem_on_grids, signs_of
 
 MODEL = rv.Model(0.06, 1.5, -0.7, 0.1, spot=100, rate=0.05, dividend=0.01)
 STRIKES = np.array([80.0, 100.0, 120.0])
@@ -20,17 +20,8 @@ STRIKES = np.array([80.0, 100.0, 120.0])
 def test_definition(estimator, kind, sign, legs):
     samples, rho, strikes = 9001, MODEL.rho, STRIKES[:, None, None]
     paths, antithetic, forward = legs * samples, legs == 2, 100 * np.exp(0.04 * 0.6)
-    problem = european_problem(
-        MODEL,
-        STRIKES,
-        time_grid(0.6, 20),
-        signs_of(kind, MODEL.forward(0.6), STRIKES),
-        "hybrid",
-        paths,
-        antithetic,
-        1,
-        1,
-    )
+    grid, signs = Grids(MODEL, 0.6, "hybrid", 20), signs_of(kind, MODEL.forward(0.6), STRIKES)
+    problem = problem_on_grids(grid, STRIKES, signs, paths, estimator, antithetic, 1, 1)
     i, q = problem.dynamics.sums(problem.streams, slice(0, samples), legs, 1)
 
     def black(forward, variance):
@@ -94,16 +85,7 @@ def test_turbo_fails_near_rho_zero_and_modified_turbo_replaces_those_prices():
 def test_the_rule_of_modified_turbo(kind, prices, expected):
     order = [2, 0, 3, 1]
     strikes = np.array([80.0, 90, 100, 110])[order]
-    problem = european_problem(
-        MODEL,
-        strikes,
-        time_grid(0.6, 1),
-        signs_of(kind, MODEL.forward(0.6), strikes),
-        "hybrid",
-        2,
-        False,
-        1,
-        1,
-    )
+    grid, signs = Grids(MODEL, 0.6, "hybrid", 1), signs_of(kind, MODEL.forward(0.6), strikes)
+    problem = problem_on_grids(grid, strikes, signs, 2, "modified-turbo", False, 1, 1)
     flagged = suspicious(problem, np.array(prices)[order])
     assert_array_equal(flagged, np.array(expected, bool)[order])

@@ -16,8 +16,9 @@ from roughvol.engine.rfsv.guided import fill_guided
 from roughvol.estimators import ESTIMATORS
 from roughvol.estimators.auto.caps import capped
 from roughvol.estimators.auto.two_measures import TwoMeasures
+from roughvol.estimators.grids.choice import Grids
 from roughvol.models.grid import time_grid
-from roughvol.products.european import european_problem
+from roughvol.products.european import problem_on_grids
 
 MIXED = rv.Model(0.04, 4.0, -0.7, 0.15, eta2=1.0, weight=0.3)
 GENERAL = replace(MIXED, eta2=(-3.0, 6.0, 1.0), weight=(0.2, 0.3, 0.1), trend=(0.5, 0.2, -1.0))
@@ -50,9 +51,8 @@ def test_moments_against_quadrature(q):
 @pytest.mark.parametrize("steps", [1, 3, 70])
 @BOTH
 def test_the_loops_agree_with_numpy(model, scheme, steps):
-    problem = european_problem(
-        model, np.ones(1), time_grid(0.6, steps), np.ones(1), scheme, 64, True, 1, 1
-    )
+    grid = Grids(model, 0.6, scheme, steps)
+    problem = problem_on_grids(grid, np.ones(1), np.ones(1), 64, "auto", True, 1, 1)
     sampler, volatility = problem.dynamics.sampler, problem.dynamics.volatility
     guide = TwoMeasures.of(problem.dynamics, problem, None).guide
     seeds = STREAMS.seeds(slice(0, 64))

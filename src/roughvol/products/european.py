@@ -291,17 +291,24 @@ def problem_on_grids(
     rng: Rng | Streams,
     threads: int | None,
 ) -> Problem:
-    """`european_problem` on the fine grid, with the sample that suits the grids."""
+    """A pricing task in an estimator's terms, on the fine grid. `signs` are as from `signs_of`."""
     # A coarser second grid magnifies the noise less, so `auto` reaches the same error on seven
     # eighths of the paths, with half of the Sobol directions.
     is_light = estimator == "auto" and grids.coarser != COARSER
-    paths = paths or (DEFAULT_PATHS * 7 // 8 if is_light else DEFAULT_PATHS)
-    problem = european_problem(
-        grids.model, strikes, grids.times, signs, grids.scheme, paths, antithetic, rng, threads
+    model, forward = grids.model, grids.model.forward(grids.maturity)
+    problem = Problem(
+        signs=signs,
+        threads=thread_count(threads),
+        streams=Streams.from_rng(rng),
+        dynamics=grids.dynamics(),
+        strikes=strikes / forward,
+        spot=model.spot / (forward * model.discount(grids.maturity)),
+        paths=paths or (DEFAULT_PATHS * 7 // 8 if is_light else DEFAULT_PATHS),
+        antithetic=antithetic,
     )
     if not grids.continuous:
         return problem
-    further = engine_for(grids.model).has_light_tails(grids.maturity)
+    further = engine_for(model).has_light_tails(grids.maturity)
     directions = problem.directions // (1 + is_light)
     return replace(problem, directions=directions, on_named_grid=False, further_controls=further)
 
@@ -309,31 +316,6 @@ def problem_on_grids(
 def signs_of(kind: ArrayLike, forward: float, strikes: Array) -> Array:
     """+1 for each call, and -1 for each put."""
     return black.payoff_signs(one_kind_each(kind, len(strikes)), forward, strikes)
-
-
-def european_problem(
-    model: BaseModel,
-    strikes: Array,
-    grid: Array,
-    signs: Array,
-    scheme: str | Scheme | None,
-    paths: int,
-    antithetic: bool,
-    rng: Rng | Streams,
-    threads: int | None,
-) -> Problem:
-    """State a pricing task in an estimator's terms. `signs` are as from `signs_of`."""
-    forward = model.forward(grid[-1])
-    return Problem(
-        signs=signs,
-        threads=thread_count(threads),
-        streams=Streams.from_rng(rng),
-        dynamics=engine_for(model).dynamics(grid, scheme),
-        strikes=strikes / forward,
-        spot=model.spot / (forward * model.discount(grid[-1])),
-        paths=paths,
-        antithetic=antithetic,
-    )
 
 
 def _status(estimate: Estimate, vol_status: NDArray[np.str_]) -> NDArray[np.str_]:

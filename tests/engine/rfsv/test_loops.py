@@ -17,8 +17,9 @@ from roughvol.engine.rfsv.guided import fill_guided
 from roughvol.engine.rfsv.sampler import get_sampler
 from roughvol.engine.rfsv.variance import Volatility
 from roughvol.estimators.auto.two_measures import TwoMeasures
+from roughvol.estimators.grids.choice import Grids
 from roughvol.models.grid import time_grid
-from roughvol.products.european import european_problem
+from roughvol.products.european import problem_on_grids
 from roughvol.schemes import SCHEMES
 from roughvol.schemes.cholesky import MarginalCholesky
 
@@ -44,8 +45,8 @@ def test_sums_of_both_antithetic_legs(scheme, steps, hurst):
 @pytest.mark.parametrize("scheme", [s for s in ALL if s.name != "cholesky-fbm"], ids=repr)
 @pytest.mark.parametrize("steps", [1, 2, 3, 64, 101, 333])
 def test_guided_sums(scheme, steps):
-    model, grid = rv.Model(0.09, 2.0, -0.7, 0.1), time_grid(0.6, steps)
-    problem = european_problem(model, np.ones(1), grid, np.ones(1), scheme, 64, True, 1, 1)
+    grid = Grids(rv.Model(0.09, 2.0, -0.7, 0.1), 0.6, scheme, steps)
+    problem = problem_on_grids(grid, np.ones(1), np.ones(1), 64, "auto", True, 1, 1)
     sampler, volatility = problem.dynamics.sampler, problem.dynamics.volatility
     guide = TwoMeasures.of(problem.dynamics, problem, None).guide
     guide = guide._replace(caps=guide.caps / 20)  # Low enough to bind.

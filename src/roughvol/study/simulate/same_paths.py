@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from roughvol.estimators.base import Estimate, PathSums, Problem, path_sums
+from roughvol.estimators.grids.choice import Grids
 from roughvol.estimators.paper.classic import conditional, standard
 from roughvol.estimators.paper.turbo import patched, turbo
 from roughvol.models.base import BaseModel
-from roughvol.models.grid import time_grid
-from roughvol.products.european import european_problem
+from roughvol.products.european import problem_on_grids
 from roughvol.study.simulate.batches import by_batch, steps_of
 from roughvol.study.simulate.seeds import Settings
 
@@ -22,18 +22,9 @@ def call_batches(
 ) -> Iterator[tuple[Problem, PathSums]]:
     """Independent batches of paths. Estimators that get the same batch share its paths."""
     paths, strikes = settings["paths"], np.array(settings["strikes"], dtype=float)
-    grid = time_grid(settings["maturity"], steps_of(settings))
-    whole = european_problem(
-        model,
-        strikes,
-        grid,
-        np.ones(len(strikes)),
-        scheme,
-        paths * settings["batches"],
-        False,
-        rng,
-        1,
-    )
+    grid = Grids(model, settings["maturity"], scheme, steps_of(settings))
+    calls, all_paths = np.ones(len(strikes)), paths * settings["batches"]
+    whole = problem_on_grids(grid, strikes, calls, all_paths, "standard", False, rng, 1)
     sums = path_sums(whole)
     for batch in range(settings["batches"]):
         span = slice(batch * paths, (batch + 1) * paths)
