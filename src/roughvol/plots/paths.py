@@ -28,11 +28,8 @@ def draw_paths(t: Any, panels: Mapping[str, Any], count: int, ax: Any) -> Any:
 
 
 def _panel(axes: Any, t: Any, name: str, values: Any, count: int, has_legend: bool = True) -> None:
-    label, total, values = (
-        _LABELS.get(name, name),
-        len(values),
-        values[: max(_MOST_FOR_A_BAND, count)],
-    )
+    label, total = _LABELS.get(name, name), len(values)
+    values = values[: max(_MOST_FOR_A_BAND, count)]
     if name.startswith("variance"):  # As a volatility, which is easier to read.
         maturity = name.removeprefix("variance").removeprefix("_swap_")
         label = (

@@ -18,10 +18,8 @@ def draw_smile(axes: Any, x: Any, columns: Mapping[str, Any], **style: Any) -> N
     def column(name: str) -> Any:
         return np.broadcast_to(columns.get(name, 0.0), len(order))[order]
 
-    x, vol = (
-        np.asarray(x)[order],
-        100 * np.where(column("implied_vol") > 0, column("implied_vol"), np.nan),
-    )
+    x, vol = np.asarray(x)[order], column("implied_vol")
+    vol = 100 * np.where(vol > 0, vol, np.nan)
     band = 1.96 * column("implied_vol_stderr") + column("implied_vol_grid_error")
     band = 100 * (band + column("implied_vol_error"))
     colour = axes.plot(x, vol, **{"marker": "."} | style)[0].get_color()

@@ -255,10 +255,8 @@ def _by_simulation(
         return np.linalg.norm(of_own + (is_put - held) * of_future, axis=0)
 
     caveats = {"unresolved": ~carried[1:] | ~(time_value > 2 * np.linalg.norm(of_own, axis=0))}
-    errors, bias = (
-        (float(np.linalg.norm(of_future)), _QUADRATURE * future),
-        partial(np.multiply, _QUADRATURE),
-    )
+    errors = float(np.linalg.norm(of_future)), _QUADRATURE * future
+    bias = partial(np.multiply, _QUADRATURE)
     return _Found(future, *errors, np.maximum(time_value, 0), noise, bias, caveats, 2 * pairs)
 
 

@@ -54,8 +54,7 @@ class Displayed(ABC):
 def term(maturity: float) -> str:
     """A maturity in words, such as "30 days" or "0.5 years"."""
     amount, unit = (maturity * 365, "day") if maturity < 0.25 else (maturity, "year")
-    if unit == "day" and math.isclose(
-        amount, round(amount), rel_tol=1e-3
-    ):  # A year of 365.25 days.
+    # The tolerance allows for a year of 365.25 days.
+    if unit == "day" and math.isclose(amount, round(amount), rel_tol=1e-3):
         amount = round(amount)
     return f"{amount:.3g} {unit}{'s' * (f'{amount:.3g}' != '1')}"

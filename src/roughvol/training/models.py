@@ -158,9 +158,8 @@ Models: TypeAlias = Ranges | list[BaseModel]  # What a part needs to make its mo
 
 def _bounds(name: str, given: Any) -> tuple[float, float]:
     if np.shape(given) not in ((), (2,)):
-        advice = f": with {setting('v0_times')}, each piece is drawn from that one range" * (
-            name == "v0"
-        )
+        of_pieces = f": with {setting('v0_times')}, each piece is drawn from that one range"
+        advice = of_pieces if name == "v0" else ""
         raise ValueError(f"{name} must be a number or a pair (low, high), got {given!r}{advice}")
     low, high = (real(name, each) for each in (given if np.ndim(given) else (given, given)))
     if low > high:

@@ -47,10 +47,8 @@ class TrainingSet:
 
     def __init__(self, settings: dict[str, Any], parts: Sequence[bytes | Path]) -> None:
         self.settings, self._parts = settings, parts
-        self.maturities, self.strikes = (
-            np.array(settings["maturities"]),
-            np.array(settings["strikes"]),
-        )
+        self.maturities = np.array(settings["maturities"])
+        self.strikes = np.array(settings["strikes"])
 
     @once
     def parameters(self) -> pd.DataFrame:
