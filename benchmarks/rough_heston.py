@@ -17,11 +17,11 @@ from functools import partial
 from itertools import count, product
 
 import numpy as np
+from heston_oracles import adams_prices, ivi_prices
 
 import roughvol as rv
 from roughvol.engine.engines import engine_for
 from roughvol.engine.heston import engine as heston
-from roughvol.engine.heston import plain as heston_plain
 from roughvol.estimators.grids.choice import COARSER
 from roughvol.support.black import black_vega
 
@@ -98,7 +98,7 @@ def speed(_):
         def with_new_hurst(model=model, ours=ours, shifts=shifts):
             return ours(replace(model, hurst=model.hurst + 1e-9 * next(shifts)))
 
-        truth = vols(heston_plain.adams_prices(model, strikes, maturity, 800), strikes, maturity)
+        truth = vols(adams_prices(model, strikes, maturity, 800), strikes, maturity)
         error = 100 * np.abs(ours(model).implied_vol - truth).max()
         trials = list(quantlib_trials(model, strikes, days, truth))
         cheapest = {
@@ -164,7 +164,7 @@ def accuracy(args):
         try:
             coarse, fine = (
                 vols(
-                    heston_plain.adams_prices(model, result.strike, maturity, n),
+                    adams_prices(model, result.strike, maturity, n),
                     result.strike,
                     maturity,
                 )
@@ -198,8 +198,7 @@ def grids(args):
         # Without noise, from the scheme's own transform.
         exact = smile(model, maturity, 2.33)  # A delta of 1%.
         fine, coarse = (
-            heston_plain.ivi_prices(model, exact.strike, maturity, n)
-            for n in (steps, steps // COARSER)
+            ivi_prices(model, exact.strike, maturity, n) for n in (steps, steps // COARSER)
         )
         correction = (fine - coarse) / (COARSER - 1)
         vega = black_vega(1.0, exact.strike, maturity, exact.implied_vol)

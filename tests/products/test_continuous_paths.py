@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import roughvol as rv
-from roughvol.engine.heston.plain import ivi_prices
+from benchmarks.heston_oracles import ivi_prices
 from roughvol.estimators.grids.path_grid import path_grid
 from roughvol.support.black import black_vega
 

@@ -9,7 +9,7 @@ from scipy.integrate import quad
 from scipy.stats import ncx2, norm
 
 import roughvol as rv
-from roughvol.engine.heston import plain as heston_plain
+from benchmarks.heston_oracles import adams_prices
 from roughvol.engine.heston import vix as heston_vix
 
 MODEL = rv.RoughHeston(v0=0.04, nu=0.3, rho=-0.7, hurst=0.1, spot=100, rate=0.03, dividend=0.01)
@@ -31,7 +31,7 @@ def test_without_noise_the_greeks_are_blacks():
 def test_the_greeks_are_differences_of_the_plain_solvers_prices(model):
     def puts(model, maturity=0.5):
         forward = model.forward(maturity)
-        value = heston_plain.adams_prices(model, STRIKES / forward, maturity, steps=60)
+        value = adams_prices(model, STRIKES / forward, maturity, steps=60)
         return model.discount(maturity) * (forward * value + np.maximum(STRIKES - forward, 0))
 
     table, base, step = rv.greeks(model, STRIKES, 0.5, "put"), puts(model), 1e-6

@@ -55,10 +55,8 @@ def fill_hedges(
         for tile in range(tiles):
             now, then = dates[h] * tiles + tile, dates[h + 1] * tiles + tile
             size, before = rows * tiles, dates[max(h - 1, 0)] * tiles + tile
-            growth, variance = (
-                load(values, GROWTH * size + now),
-                load(values, INTEGRATED_VARIANCE * size + now),
-            )
+            growth = load(values, GROWTH * size + now)
+            variance = load(values, INTEGRATED_VARIANCE * size + now)
             shock = load(values, SHOCKS * size + then) - load(values, SHOCKS * size + now)
             surprise = shock * shock - (load(values, INTEGRATED_VARIANCE * size + then) - variance)
             z = load(values, DRIVER * size + then) - load(values, DRIVER * size + now)
@@ -79,9 +77,7 @@ def fill_hedges(
             for k in range(_FIRST_RAMP_ROW):
                 store(out, k * tiles + tile, load(out, k * tiles + tile) + terms[k])
             for k in range(_RAMPS):
-                row, centre = (
-                    (_FIRST_RAMP_ROW + k) * tiles + tile,
-                    _RAMP_WIDTH * k + _FIRST_RAMP_CENTRE,
-                )
+                row = (_FIRST_RAMP_ROW + k) * tiles + tile
+                centre = _RAMP_WIDTH * k + _FIRST_RAMP_CENTRE
                 ramp = at_most(at_least(m - centre, -_RAMP_WIDTH / 2), _RAMP_WIDTH / 2)
                 store(out, row, fma(ramp, gain, load(out, row)))

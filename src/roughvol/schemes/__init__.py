@@ -13,7 +13,7 @@ SCHEMES: dict[str, Scheme] = {
     scheme.name: scheme
     for scheme in (Cholesky(), Hybrid(), RDonsker(), RDonskerLeft(), CholeskyFbm(), Refined())
 }
-PRICING_SCHEMES = (*SCHEMES, MATCHED)
+PRICING_SCHEMES = (*SCHEMES, MATCHED)  # `MATCHED` has no instance: its map depends on the model.
 
 
 def get_scheme(scheme: str | Scheme) -> Scheme:
@@ -29,10 +29,3 @@ def get_scheme(scheme: str | Scheme) -> Scheme:
 def default_scheme(kernel: Kernel) -> str:
     """The scheme for a grid, if none is named."""
     return "hybrid" if isinstance(kernel, LagKernel) else "cholesky"
-
-
-def pricing_scheme(scheme: str | Scheme) -> str | Scheme:
-    """As `get_scheme`, but `MATCHED` passes. It has no instance: its map depends on the model."""
-    if not isinstance(scheme, Scheme) and choice("scheme", scheme, PRICING_SCHEMES) == MATCHED:
-        return MATCHED
-    return get_scheme(scheme)

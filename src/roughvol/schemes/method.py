@@ -7,10 +7,10 @@ from typing import Any
 
 from roughvol.models.grid import MAX_STEPS, time_grid
 from roughvol.models.rfsv import Model
-from roughvol.schemes import default_scheme, pricing_scheme
+from roughvol.schemes import PRICING_SCHEMES, default_scheme
 from roughvol.schemes.base import Scheme
 from roughvol.schemes.matched import MATCHED
-from roughvol.support.validation import Array, count, real
+from roughvol.support.validation import Array, choice, count, real
 
 # The matched scheme's fewest steps, which leave the coarse grid 8 or 16. With the doublings below,
 # they keep the smiles of benchmarks/error_bars.py within about 0.1 volatility points.
@@ -40,8 +40,8 @@ class Method:
     def __post_init__(self) -> None:
         if self.steps is not None:
             object.__setattr__(self, "steps", count("steps", self.steps, 1, MAX_STEPS))
-        if self.scheme is not None:
-            pricing_scheme(self.scheme)
+        if not isinstance(self.scheme, Scheme | None):
+            choice("scheme", self.scheme, PRICING_SCHEMES)
 
     @property
     def arguments(self) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from scipy.integrate import quad
 from scipy.special import erfcx
 
 import roughvol as rv
-from roughvol.engine.heston import plain as heston_plain
+from benchmarks.heston_oracles import adams_prices
 from roughvol.engine.heston import transform as heston_transform
 from roughvol.models.rough_heston import mittag_leffler
 
@@ -108,7 +108,7 @@ def test_at_one_half_it_is_hestons_model(v0, nu, rho, reversion, theta, maturity
 )
 def test_the_smile_is_that_of_an_independent_solver(model, maturity):
     result = smile(model, maturity)
-    other = heston_plain.adams_prices(model, result.strike, maturity)
+    other = adams_prices(model, result.strike, maturity)
     assert set(result.status) == {"ok"}
     assert not result.stderr.any()
     assert np.abs(result.implied_vol - vols(other, result)).max() < 1e-5

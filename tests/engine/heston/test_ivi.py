@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import roughvol as rv
+from benchmarks.heston_oracles import ivi_prices
 from roughvol.engine.engines import engine_for
-from roughvol.engine.heston import plain as heston_plain
+from roughvol.engine.heston.plain import ivi_steps
 from roughvol.engine.random.streams import Streams, normals
 
 MODEL = rv.RoughHeston(v0=0.02, nu=0.3, rho=-0.7, hurst=0.1, reversion=0.3, theta=0.06)
@@ -38,7 +39,7 @@ def test_the_loops_take_the_plain_steps(model):
     drawn, coins = normals(seeds, 1, 37)[0], uniforms(seeds, 37)
     sums = engine_for(model).dynamics(grid, None).sums(streams, slice(0, 32), 2, 1)
     for leg, sign in enumerate((1, -1)):
-        z, u = heston_plain.ivi_steps(model, grid, sign * drawn, coins)
+        z, u = ivi_steps(model, grid, sign * drawn, coins)
         np.testing.assert_allclose(sums[:, leg], [z.sum(axis=0), u.sum(axis=0)], atol=1e-7)
 
 
@@ -59,7 +60,7 @@ def test_simulated_spots_have_the_grids_prices_and_variance():
     paths = rv.simulate(MODEL, 1.0, 16, 2**16, rng=1)
     payoffs = np.maximum(np.where(STRIKES >= 1, 1, -1) * (paths.spot[:, -1:] - STRIKES), 0)
     values = np.column_stack([payoffs, paths.variance[:, :-1].mean(axis=1)])
-    exact = [*heston_plain.ivi_prices(MODEL, STRIKES, 1.0, 16), rv.variance_swap(MODEL, 1.0)]
+    exact = [*ivi_prices(MODEL, STRIKES, 1.0, 16), rv.variance_swap(MODEL, 1.0)]
     assert np.all(np.abs(values.mean(axis=0) - exact) < 4 * values.std(axis=0) / 2**8)
 
 
@@ -70,14 +71,14 @@ def test_simulated_spots_have_the_grids_prices_and_variance():
 def test_every_estimator_finds_the_grids_own_price(estimator, rho):
     model = replace(MODEL, rho=rho)
     result = rv.price(model, STRIKES, 1.0, "otm", steps=8, estimator=estimator, rng=1)
-    exact = heston_plain.ivi_prices(model, STRIKES, 1.0, 8)
+    exact = ivi_prices(model, STRIKES, 1.0, 8)
     assert set(result.status) == {"ok"}
     assert np.all(np.abs(result.price - exact) < 4 * result.stderr)
 
 
 def test_the_grids_bias_falls_as_one_over_the_steps():
     exact = rv.price(MODEL, STRIKES, 1.0, "otm").price
-    coarse, fine = (heston_plain.ivi_prices(MODEL, STRIKES, 1.0, n) - exact for n in (32, 128))
+    coarse, fine = (ivi_prices(MODEL, STRIKES, 1.0, n) - exact for n in (32, 128))
     np.testing.assert_allclose(coarse / fine, 4, rtol=0.15)
 
 
@@ -105,7 +106,7 @@ def test_price_path_prices_a_put_on_a_date_inside_a_step(steps):
 
 def test_dates_inside_the_steps_leave_the_grids_law_as_it_is():
     result = rv.price_path(MODEL, lambda s: np.maximum(s[:, -1] - 1, 0), 1.0, 7, steps=2, rng=1)
-    on_grid = heston_plain.ivi_prices(MODEL, np.ones(1), 1.0, 2)[0]
+    on_grid = ivi_prices(MODEL, np.ones(1), 1.0, 2)[0]
     assert abs(result.price - on_grid) < 4 * result.stderr
     assert abs(result.price - rv.price(MODEL, 1.0, 1.0).price[0]) > 4 * result.stderr
 

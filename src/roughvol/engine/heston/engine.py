@@ -34,7 +34,7 @@ _MOST_TILT = 0.125
 _MOST_SURPLUS = 1e-3
 _PILOT_PATHS = 1024  # The paths that measure that share, to a tenth of itself.
 # A volatility's relative bias, times the steps, is within _BIAS + |rho| _BIAS_OF_RHO. That is the
-# envelope of `plain.ivi_prices` on random models, with a third to spare.
+# envelope of `ivi_prices` in benchmarks/heston_oracles.py on random models, with a third to spare.
 _BIAS, _BIAS_OF_RHO = 0.1, 0.25
 # The range over which benchmarks/rough_heston.py checks `grid_error`.
 LEAST_HURST = 0.01

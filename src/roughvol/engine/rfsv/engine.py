@@ -18,7 +18,7 @@ from roughvol.models import curves
 from roughvol.models.grid import time_grid
 from roughvol.models.kernels import FractionalOU, TwoDecays
 from roughvol.models.rfsv import Model
-from roughvol.schemes import default_scheme, get_scheme, pricing_scheme
+from roughvol.schemes import default_scheme, get_scheme
 from roughvol.schemes.base import Scheme
 from roughvol.schemes.matched import MATCHED
 from roughvol.schemes.method import Method, matched_steps
@@ -80,7 +80,7 @@ class RfsvEngine(Engine):
     def dynamics(self, grid: Array, scheme: str | Scheme | None) -> GaussianDynamics:
         if scheme == _CONTINUOUS:
             return matched_dynamics(self.model, grid, self._loose_tolerance)
-        if scheme is not None and pricing_scheme(scheme) == MATCHED:
+        if scheme == MATCHED:
             return matched_dynamics(self.model, grid)
         volatility = Volatility.of(self.model, grid)
         return GaussianDynamics(self.model.rho, self._sampler(grid, scheme), volatility)
