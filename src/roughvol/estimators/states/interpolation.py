@@ -16,17 +16,19 @@ _NOISES = 10.0 ** np.arange(-10, -1)
 def spread_out(points: Array, rng: np.random.Generator) -> Iterator[int]:
     """Rows of `points`, each likely to lie far from those before it, until none is left.
 
-    This is the seeding of Arthur and Vassilvitskii's k-means++. The first row is 0.
+    The first is row 0. Then the furthest row takes turns with one that is drawn as in Arthur and
+    Vassilvitskii's k-means++, so that both the outliers and the bulk are covered.
     """
     row, nearest = 0, np.full(len(points), np.inf)
-    while True:
+    for turn in range(len(points)):
         yield row
         apart = points - points[row]
         nearest = np.minimum(nearest, np.vecdot(apart, apart))
         chances = np.cumsum(nearest * (nearest > 1e-14))
         if chances[-1] == 0:
             return
-        row = int(np.searchsorted(chances, rng.random() * chances[-1], side="right"))
+        drawn = np.searchsorted(chances, rng.random() * chances[-1], side="right")
+        row = int(drawn if turn % 2 else nearest.argmax())
 
 
 def squared_distances(points: Array, others: Array) -> Array:

@@ -28,12 +28,14 @@ from roughvol.models.base import BaseModel
 from roughvol.schemes.method import Method
 from roughvol.support.validation import Array
 
-# A smile is a spline in asinh(x / _BEND), where x is log(K / F) / sqrt(w). Its knots reach 8
-# standard deviations, and lie a fifth of one apart at the money.
-_BEND, _KNOTS = 0.7, np.linspace(-3.15, 3.15, 19)
+# A smile is a spline in asinh(x / _BEND), where x is log(K / F) / sqrt(w). Its knots reach 7
+# standard deviations, and lie an eighth of one apart at the money.
+_BEND, _KNOTS = 0.7, np.linspace(-3.0, 3.0, 33)
 _DISTANCES = _BEND * np.sinh(_KNOTS)
 _SPLINE = CubicSpline(_KNOTS, np.eye(len(_KNOTS)), bc_type="natural").c  # (powers, pieces, knots)
-_JUDGED = np.abs(_DISTANCES) < 1.6  # The knots at which errors are measured.
+# Errors are measured at the knots within this many at-the-money deviations, which enclose 1.5.
+_JUDGED = 1.8
+_CLEAR_OF_ERROR = 3  # The multiple of its error above which a price is used.
 # The paths for the mean state, and for each other one. The first leaves 0.01 points of noise.
 _PATHS, _ROUGH_PATHS = 2**15, 2**11
 # The variance of a rough difference for each unit of squared distance between two states, over the
@@ -86,11 +88,11 @@ class StateSmiles:
         for size in _STATES:
             more = list(islice(rows, size - len(chosen)))
             chosen, rough = chosen + more, rough + [pricer.rough(pool[row]) for row in more]
-            logs = np.array(rough) - rough[0] + pricer.mean_smile
+            logs = np.array([_filled(each - rough[0]) for each in rough]) + pricer.mean_smile
             # Each priced state stands for those that are nearest to it.
             nearest = squared_distances(points[1 : 1 + len(states)], points[chosen]).argmin(axis=1)
             shares = np.bincount(nearest, volatilities**2, len(chosen)) / len(states)
-            weights = np.sqrt(shares[:, None] * _JUDGED / _JUDGED.sum()) * np.exp(logs)
+            weights = np.sqrt(shares[:, None] * pricer.judged / pricer.judged.sum()) * np.exp(logs)
             smiles = Interpolant.of(points[chosen], logs, weights)
             # Once every state is priced, nothing is interpolated.
             misfit = smiles.error * (len(chosen) == size)
@@ -173,10 +175,12 @@ class _Pricer:
             self.problem = replace(
                 problem, paths=_ROUGH_PATHS, directions=_ROUGH_DIRECTIONS, further_controls=False
             )
-        self.mean_smile = _smile(value, stderr, strikes, mean)
+        self.mean_smile = _filled(_smile(value, stderr, strikes, mean))
         stdev = np.exp(self.mean_smile) * np.sqrt(mean.sum())
         vega = np.exp(-((stdev / 2 - np.log(strikes) / stdev) ** 2) / 2) / np.sqrt(2 * np.pi)
-        judged = np.abs(_DISTANCES) < 1.6 * np.exp(self.mean_smile[len(_KNOTS) // 2])
+        self.judged = judged = np.abs(_DISTANCES) < _JUDGED * np.exp(
+            self.mean_smile[len(_KNOTS) // 2]
+        )
         self.noise, self.grid_error = (
             float(np.sqrt(np.mean((each[judged] / vega[judged]) ** 2) / mean.sum()))
             for each in (stderr, np.broadcast_to(bound, value.shape))
@@ -201,9 +205,12 @@ class _Pricer:
 
 
 def _smile(time_value: Array, error: Array, strikes: Array, state: Array) -> Array:
-    """A price that is lost in its `error` takes the deviation of the nearest one that is not."""
-    stdev = implied_stdevs(time_value, strikes)
-    known = (time_value > 2 * error) & (stdev > 0)
-    if not known.any():
-        return np.zeros(len(strikes))
-    return np.interp(_KNOTS, _KNOTS[known], np.log(stdev[known] / np.sqrt(state.sum())))
+    """NaN where a price is lost in its `error`."""
+    logs = np.log(implied_stdevs(time_value, strikes) / np.sqrt(state.sum()))
+    return np.where(time_value > _CLEAR_OF_ERROR * error, logs, np.nan)
+
+
+def _filled(values: Array) -> Array:
+    """With each NaN taken from the nearest knots that have a value."""
+    known = np.isfinite(values)
+    return np.interp(_KNOTS, _KNOTS[known], values[known]) if known.any() else np.zeros(len(known))
