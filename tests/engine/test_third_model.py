@@ -10,7 +10,7 @@ It shares no code with the package.
 
 import datetime
 import io
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, make_dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -23,7 +23,7 @@ from scipy.stats import norm
 import roughvol as rv
 from roughvol.calibration.families import CANDIDATES
 from roughvol.calibration.families.simulated import SimulatedCandidates
-from roughvol.calibration.search.candidates import Range
+from roughvol.calibration.search.candidates import Options, Range
 from roughvol.engine.contract import Convergence, Dynamics, Engine
 from roughvol.engine.engines import ENGINES
 from roughvol.engine.fixings import DRIVER, GROWTH, INTEGRATED_VARIANCE, SHOCKS
@@ -36,6 +36,7 @@ from roughvol.models.clock import Clock
 from roughvol.models.families import FAMILIES
 from roughvol.models.families.base import Family
 from roughvol.models.grid import time_grid
+from roughvol.support.validation import real
 
 
 @dataclass(frozen=True)
@@ -56,11 +57,15 @@ class Stein(BaseModel):
     vol_of_vol = "nu"
 
     def __post_init__(self):
-        self._settle()
+        self._settle(nu=real("nu", self.nu))
 
     @property
     def has_random_variance(self):
         return self.nu != 0
+
+    @property
+    def v0_is_forward_variance(self):
+        return False
 
     def mean_variance(self, t):
         return curves.evaluate(self.v0, t) + self.nu**2 * t
@@ -257,6 +262,7 @@ def test_the_greeks_are_the_exact_slopes():
     table = rv.greeks(MODEL, STRIKES, MATURITY, paths=2**16, rng=1)
     down, now, up = (exact_calls(replace(MODEL, spot=spot)) for spot in (99.9, 100, 100.1))
     earlier, later = (exact_calls(MODEL, MATURITY + move) for move in (-1e-3, 1e-3))
+    tomorrow = replace(MODEL, v0=MODEL.v0 + MODEL.nu**2 / 365)
     expected = {
         "delta": (up - down) / 0.2,
         "gamma": (up - 2 * now + down) / 0.1**2,
@@ -265,7 +271,7 @@ def test_the_greeks_are_the_exact_slopes():
         "d_rho": exact_slope("rho"),
         "d_rate": exact_slope("rate"),
         "theta": (earlier - later) / 2e-3,
-        "theta_day": exact_calls(MODEL, MATURITY - 1 / 365) - now,
+        "theta_day": exact_calls(tomorrow, MATURITY - 1 / 365) - now,
     }
     for name, exact in expected.items():
         assert_agrees(table[name], table[f"{name}_stderr"], exact, 0.03 * np.abs(exact).max())
@@ -355,8 +361,27 @@ def test_a_fit_to_its_exact_prices_finds_its_numbers_and_can_be_saved_and_follow
     assert again.model.forward(MATURITY) == pytest.approx(MODEL.forward(MATURITY))
 
 
+def test_a_later_model_keeps_the_forward_variance_or_says_what_is_wrong(monkeypatch):
+    times = np.array([0.01, 0.5, 2.0])
+    assert_allclose(MODEL.at(0.5).mean_variance(times), MODEL.mean_variance(0.5 + times))
+    monkeypatch.delattr(Stein, "v0_is_forward_variance")
+    with pytest.raises(ValueError, match="v0_is_forward_variance must return False"):
+        MODEL.at(0.5)
+
+
+def test_a_field_cannot_take_a_name_that_a_file_or_a_command_uses():
+    clashing = make_dataclass("Clashing", [("steps", float, 1.0)], bases=(Stein,), frozen=True)
+    with pytest.raises(ValueError, match="rename the field steps"):
+        Family("clashing", clashing)
+
+
 def test_each_missing_part_of_the_record_is_named(monkeypatch, tmp_path):
     quotes = pd.DataFrame({"strike": STRIKES, "maturity": 1.0, "forward": 100.0, "mid_vol": 0.3})
+    with pytest.raises(ValueError, match="'stein' is not fitted to the VIX.*fits_vix"):
+        SteinCandidates.chosen({}, {}, Options(False, None, False, True, None, rv.Method()), None)
+    monkeypatch.delitem(SteinCandidates.ranges, "rho")
+    with pytest.raises(ValueError, match="SteinCandidates lacks a Range for rho"):
+        rv.calibrate(quotes, family="stein")
     monkeypatch.delitem(CANDIDATES, STEIN.name)
     with pytest.raises(ValueError, match="'stein' cannot be fitted: list its Candidates"):
         rv.calibrate(quotes, family="stein")

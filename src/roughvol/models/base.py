@@ -74,7 +74,7 @@ class BaseModel(ABC):
         return True
 
     def with_curve(self, curve: curves.Curve) -> Self:
-        """With this v0, to which E[v_t] is then in proportion."""
+        """With this v0, in which E[v_t] is then linear."""
         return self.changed(v0=curve)
 
     @abstractmethod
@@ -91,7 +91,20 @@ class BaseModel(ABC):
 
     def with_forward_variance(self, ends: Array, levels: Array) -> Self:
         """With these `component_variances`, flat on each cell up to one of the `ends`."""
-        return self.with_curve(curves.PiecewiseConstant(ends, levels[0]))
+        return self._with_step_variances(ends, levels[0])
+
+    def _with_step_variances(self, ends: Array, wanted: Array) -> Self:
+        """With the v0 that gives them."""
+        unit = self.with_curve(1.0)
+        if not unit.v0_is_forward_variance:
+            with np.errstate(over="ignore", invalid="ignore"):
+                edges = np.append(0, ends)
+                one, two = (each.step_variances(edges) for each in (unit, self.with_curve(2.0)))
+                wanted = (wanted - (2 * one - two)) / (two - one)
+        kept = np.isfinite(wanted)  # The mean variance may overflow in the distant future.
+        return self.with_curve(
+            curves.PiecewiseConstant(ends[kept], np.maximum(wanted[kept], 1e-300))
+        )
 
     def at(self, when: When, spot: float | None = None) -> Self:
         """The model at a later time, if the forward variance stays where it is today.
@@ -143,8 +156,15 @@ class BaseModel(ABC):
         clock = self.calendar().after(time, date)
         return self.changed(date=clock.date, clock=clock)
 
-    def require_restart(self) -> None:  # noqa: B027
+    def require_restart(self) -> None:
         """Refuse a model that, at a later time, is not the same model with a new curve."""
+        times = np.array(_PROBES)
+        is_so = np.allclose(self.mean_variance(times), curves.evaluate(self.v0, times), atol=0)
+        if self.v0_is_forward_variance and not is_so:
+            raise ValueError(
+                f"the mean variance of {type(self).__name__} is not its v0, so its property "
+                "v0_is_forward_variance must return False"
+            )
 
     def with_rolled_variance(self, time: float, horizon: float | None = None) -> Self:
         """The part of `at` that concerns the variance. It need hold only up to a `horizon`."""
@@ -152,14 +172,11 @@ class BaseModel(ABC):
             return self._with_rolled_shares(time, horizon).changed(v0=curves.rolled(self.v0, time))
         # The parameters slope the forward variance, so the new v0 has to make up for their restart.
         edges = curves.rolling_cells(self.v0, time, horizon)
-        unit = self._with_rolled_shares(time, horizon).with_curve(1.0)
         with np.errstate(over="ignore", invalid="ignore"):
             levels = self.step_variances(np.append(0, edges + time))[1:]
-            require_finite(levels[:1], self, time)
-            levels /= unit.step_variances(edges)
-        kept = np.isfinite(levels)  # The mean variance may overflow in the distant future.
-        levels = np.maximum(levels[kept], 1e-300)
-        return unit.with_curve(curves.PiecewiseConstant(edges[1:][kept], levels))
+        require_finite(levels[:1], self, time)
+        later = self._with_rolled_shares(time, horizon)
+        return later._with_step_variances(edges[1:], levels)
 
     def _with_rolled_shares(self, time: float, horizon: float | None) -> Self:
         """With each component's share of the forward variance rolled by `time`."""

@@ -98,6 +98,9 @@ class Candidates(ABC):
     follows_a_fit: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
+        for name, is_required in self.family.fields.items():
+            if is_required and name not in (*self.ranges, "v0"):
+                raise ValueError(f"{type(self).__name__} lacks a Range for {name}")
         for argument, given in (("start", self.start), ("fixed", self.fixed)):
             if not isinstance(given, Mapping):
                 raise ValueError(f"{argument} must map names to values, got {given!r}")
@@ -115,9 +118,14 @@ class Candidates(ABC):
         earlier: BaseModel | None,
     ) -> Self:
         """As the `options` say. Unless a family overrides this, it takes none of them."""
-        name, taken = cls.family.name, ("method", "vix") if cls.family.fits_vix else ("method",)
-        for argument, value in options._asdict().items():
-            if value and argument not in taken:
+        name = cls.family.name
+        if options.vix and not cls.family.fits_vix:
+            raise ValueError(
+                f"the family {name!r} is not fitted to the VIX, as its fits_vix says: "
+                f"{setting('vix').rstrip('=')} belongs to the family {DEFAULT_FAMILY!r}"
+            )
+        for argument in ("fit_alpha", "kernel", "mixed", "lognormals"):
+            if getattr(options, argument):
                 raise ValueError(
                     f"{setting(argument).rstrip('=')} belongs to the family {DEFAULT_FAMILY!r}, "
                     f"not to {name!r}"

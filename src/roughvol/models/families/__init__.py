@@ -11,7 +11,10 @@ DEFAULT_FAMILY = RFSV.name
 
 
 def family_named(name: str) -> Family:
-    return FAMILIES[choice("family", name, FAMILIES)]
+    try:
+        return FAMILIES[choice("family", name, FAMILIES)]
+    except ValueError as error:
+        raise ValueError(f"{error}. If it is your own, first import what lists it") from None
 
 
 def family_of(model: BaseModel) -> Family:

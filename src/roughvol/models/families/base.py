@@ -13,6 +13,7 @@ from roughvol.support.messages import setting
 
 MARKET = {"spot": 1.0, "rate": 0.0, "dividend": 0.0}  # The fields that all share, with defaults.
 POWER_KERNEL = "power"
+_TAKEN = set("format version family model steps scheme paths seed threads out kind".split())
 _OF_A_FIT = ("forwards", "_last_market", "date", "symbol", "clock", "lacks_vix")
 
 
@@ -36,6 +37,10 @@ class Family:
             raise ValueError(
                 f"{self.model_class.__name__} needs the fields {', '.join(missing)}, as in "
                 "RoughHeston, because a fit and a saved model carry what their quotes knew"
+            )
+        if taken := sorted(_TAKEN & self.fields.keys()):
+            raise ValueError(
+                f"rename the field {taken[0]}: a saved file or a command has that name"
             )
 
     @property
