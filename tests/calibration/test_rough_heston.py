@@ -31,6 +31,13 @@ def quotes():
     return table[["maturity", "strike"]].assign(forward=1.0, mid_vol=table["implied_vol"])
 
 
+def test_a_model_that_is_all_fixed_is_only_measured(quotes):
+    fixed = {name: getattr(MODEL, name) for name in ("v0", "nu", "rho", "hurst", "reversion")}
+    fit = rv.calibrate(quotes, family="rough-heston", fixed=fixed)
+    assert fit.fitted == ()
+    assert fit.rmse_vol_points < 0.005
+
+
 @pytest.mark.parametrize("fixed", [{}, {"reversion": 1.0}, {"v0": CURVE}, {"v0": CURVE.__call__}])
 def test_a_fit_finds_the_model_behind_its_quotes(quotes, fixed):
     fit = rv.calibrate(quotes, family="rough-heston", fixed=fixed, smoothing=0)

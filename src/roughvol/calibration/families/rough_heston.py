@@ -50,6 +50,9 @@ class RoughHestonCandidates(Candidates):
             expiries, threads=1, progress=task.progress, nodes=ACCURATE_STRIKES
         )
         parameters = Parameters(self, expiries, distinct_knots(smiles.maturities))
+        if not len(parameters.start):
+            model = parameters.model(parameters.start)
+            return Found(model, impossible_horizon=first_impossible_horizon(model))
         targets = loose_swaps(task.swaps, task.hold_swaps and parameters.knots > 0)
         if for_paths := parameters.knots > 1 and task.smoothing > 0:
             targets.append(FallTarget(parameters.maturities, len(task.chain.rows)))
