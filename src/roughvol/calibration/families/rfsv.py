@@ -173,17 +173,14 @@ class RfsvCandidates(SimulatedCandidates):
 
     @property
     def ranges(self) -> dict[str, Range]:
-        ranges = PLAIN | self._of_kernel | OF_MIXTURE[self.lognormals]
+        of_kernel = OF_KERNEL.get(self.kernel, {}) if isinstance(self.kernel, str) else {}
+        ranges = PLAIN | of_kernel | OF_MIXTURE[self.lognormals]
         if self.kernel == TwoDecays.name or isinstance(self.kernel, TwoDecays):
             ranges["hurst"] = OF_KERNEL[TwoDecays.name]["hurst"]
             for name in [name for name in ranges if name.startswith("eta")]:
                 low, high, start, scale = (_SMALLER_Y * each for each in ranges[name][:4])
                 ranges[name] = Range(low, high, start, scale)
         return ranges
-
-    @property
-    def _of_kernel(self) -> dict[str, Range]:
-        return OF_KERNEL.get(self.kernel, {}) if isinstance(self.kernel, str) else {}
 
     @property
     def free(self) -> list[str]:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from roughvol.calibration.report.vix import VixFit
 
 MAX_PANELS, MAX_VIX_PANELS = 9, 6  # The most smiles that are drawn, of the index and of the VIX.
+_MARKET_DOTS = {"color": MARKET, "mfc": "none", "ms": 5, "label": "Market"}
 _SYMBOLS = {"hurst": "H", "eta": "η", "rho": "ρ", "alpha": "α", "nu": "ν", "theta": "θ"}
 _SYMBOLS |= {"eta2": "η₂", "eta3": "η₃", "eta4": "η₄"}
 # The market's skew is the slope of a parabola through the quotes within so many standard deviations
@@ -98,9 +99,7 @@ def _skews(axes: Any, model: BaseModel, method: Method, index: "QuoteReport") ->
     sign = np.sign(own["skew"].iloc[0]) if axes.get_yscale() == "log" else 1
     if np.any(sign * market[:, 1] <= 0):  # A logarithmic axis would drop those in silence.
         axes.set(yscale="linear", ylabel="At-the-money skew" + ", negated" * bool(sign < 0))
-    axes.plot(
-        market[:, 0], sign * market[:, 1], "o", color=MARKET, mfc="none", ms=5, label="Market"
-    )
+    axes.plot(market[:, 0], sign * market[:, 1], "o", **_MARKET_DOTS)
     axes.legend(fontsize="small")
     axes.grid(False)
 
@@ -145,7 +144,7 @@ def _futures(axes: Any, vix: "VixFit") -> None:
 
 def _against_market(axes: Any, market: Any, model: Any) -> None:
     """Each is a pair of maturities and values."""
-    axes.plot(*market, "o", color=MARKET, mfc="none", ms=5, label="Market")
+    axes.plot(*market, "o", **_MARKET_DOTS)
     axes.plot(*model, ".-", color=MODEL, lw=1.2, ms=3, label="Model")
     axes.set(xlabel="Maturity (years)")
     axes.legend(fontsize="small")

@@ -1,5 +1,6 @@
 """How closely a fitted model prices the VIX's futures and options."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,23 +47,17 @@ class VixFit(QuoteReport):
         def future_at(maturity: float) -> float:
             return vix(model, maturity, paths=_FUTURE_PATHS, rng=seed, threads=1).future
 
-        futures, smiles = zip(
-            *parallel.run(smile, range(len(chain.expiries)), threads), strict=True
-        )
-        market = chain.forwards
-        weeks = weeks_between(market.maturities)
+        def beside_market(times: Sequence[float], own: Sequence[float]) -> pd.DataFrame:
+            line = np.interp(times, maturities, chain.forwards.forwards)
+            return pd.DataFrame({"maturity": times, "market": line, "model": own})
+
+        maturities = chain.forwards.maturities
+        futures, smiles = zip(*parallel.run(smile, range(len(maturities)), threads), strict=True)
+        weeks = weeks_between(maturities)
         return cls(
             chain.beside(pd.concat(smiles, ignore_index=True)),
-            pd.DataFrame(
-                {"maturity": market.maturities, "market": market.forwards, "model": futures}
-            ),
-            pd.DataFrame(
-                {
-                    "maturity": weeks,
-                    "market": np.interp(weeks, market.maturities, market.forwards),
-                    "model": list(parallel.run(future_at, weeks, threads)),
-                }
-            ),
+            beside_market(maturities, futures),
+            beside_market(weeks, parallel.run(future_at, weeks, threads)),
         )
 
     @property

@@ -192,11 +192,8 @@ class Tangent(Loss):
     def __init__(self, of: Objective) -> None:
         self.parameters, self.priors, self.targets = of.parameters, of.priors, of.targets
         self.mid, self.tolerance, self.gap, self.noise = of.mid, of.tolerance, of.gap, of.noise
-        self.slopes, self.vol_slopes, self.target_slopes = (
-            of.slopes,
-            of.vol_slopes,
-            of.target_slopes,
-        )
+        self.slopes, self.vol_slopes = of.slopes, of.vol_slopes
+        self.target_slopes = of.target_slopes
         self.shares_paths, self._values = of.cheap.shares_paths, of.target_values(of.slopes.x)
 
     def vols(self, x: Array) -> Array:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -102,9 +102,7 @@ class Smiles(SmileNodes):
         """The prices out of the money at `strikes[i]`, and below them any rows of deviations."""
 
     def at_nodes(self, model: Any, bump: Bump | None) -> Array:
-        def time_values(i: int) -> Array:
-            return self.time_values(model, i, bump)
-
+        time_values = partial(self.time_values, model, bump=bump)
         longest_first = range(len(self.maturities))[::-1]
         sample = np.hstack(parallel.run(time_values, longest_first, self._threads)[::-1])
         self._progress()

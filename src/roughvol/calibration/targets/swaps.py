@@ -54,14 +54,6 @@ class SwapTarget:
         maturities, levels, quotes = held[["maturity", "chain", "quotes"]].to_numpy(float).T
         return cls(maturities, levels, quotes, free_gap)
 
-    @classmethod
-    def loose(cls, swaps: pd.DataFrame) -> "SwapTarget":
-        """Around all that each expiry's wings might hold. It only stops a curve that runs away."""
-        held = swaps.loc[swaps["maturity"] >= SHORTEST, ["maturity", "chain", "most", "quotes"]]
-        maturities, least, most, quotes = held.to_numpy(float).T
-        gaps = np.log(most / least) / 2 + _LOOSE_GAP
-        return cls(maturities, np.sqrt(least * most), quotes, gaps, _LOOSE_TOLERANCE)
-
     def smooth_curve(self, knots: Array) -> PiecewiseConstant:
         """A curve with about these swaps. Each piece is their slope over a third of its time."""
         middles = knots - np.diff(knots, prepend=0) / 2
@@ -90,6 +82,10 @@ class SwapTarget:
 
 
 def loose_swaps(swaps: pd.DataFrame, holds_curve: bool) -> list[Target]:
-    """That target, if the fit has a curve to hold and the chain a swap to hold it to."""
-    target = SwapTarget.loose(swaps)
-    return [target] if holds_curve and len(target.maturities) else []
+    """A band around all that each expiry's wings might hold. It only stops a runaway curve."""
+    held = swaps.loc[swaps["maturity"] >= SHORTEST, ["maturity", "chain", "most", "quotes"]]
+    if not holds_curve or held.empty:
+        return []
+    maturities, least, most, quotes = held.to_numpy(float).T
+    gaps = np.log(most / least) / 2 + _LOOSE_GAP
+    return [SwapTarget(maturities, np.sqrt(least * most), quotes, gaps, _LOOSE_TOLERANCE)]

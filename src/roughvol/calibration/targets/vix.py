@@ -71,13 +71,9 @@ class VixTarget:
         self._line = np.array([np.interp(weeks, self._maturities, hat) for hat in hats]).T
         self._starts = np.append(self._maturities, weeks)
         self._market = np.concatenate([futures, vols, self._line @ futures])
-        self._tolerances = np.concatenate(
-            [
-                np.full(len(futures), _FUTURE_TOLERANCE),
-                tolerances,
-                np.full(len(weeks), _LINE_TOLERANCE),
-            ]
-        )
+        of_futures = np.full(len(futures), _FUTURE_TOLERANCE)
+        of_weeks = np.full(len(weeks), _LINE_TOLERANCE)
+        self._tolerances = np.concatenate([of_futures, tolerances, of_weeks])
         counts = [len(futures), len(vols), len(weeks)]
         self._weights = np.sqrt(index_quotes / np.repeat(counts, counts))
 
