@@ -24,7 +24,7 @@ from roughvol.calibration.fit import calibrate
 from roughvol.calibration.report.result import Calibration
 from roughvol.calibration.start import earlier_model
 from roughvol.calibration.targets.swaps import model_swaps
-from roughvol.files.resumable import Resumable, recorded_settings
+from roughvol.files.resumable import Resumable
 from roughvol.files.saved_models import save_model
 from roughvol.files.source import Source
 from roughvol.market.facts import Facts
@@ -110,7 +110,7 @@ def calibrate_history(
     if (earlier := earlier_model(settings.get("start"))) is not None:
         settings["start"] = earlier  # A whole report need not travel with each job.
     if rng is None:
-        rng = ((out and recorded_settings(out)) or {}).get("seed", secrets.randbits(32))
+        rng = Resumable.kept(out, "seed", secrets.randbits(32))
     seed, executor = count("rng", rng, 0), checked_executor(executor)
     days = days_of(quotes, is_vix=None if vix is None else False, **reading)
     of_vix = {name: x for name, x in reading.items() if name not in _NOT_OF_VIX}

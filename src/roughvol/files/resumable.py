@@ -42,6 +42,12 @@ class Resumable:
             leftover.unlink(missing_ok=True)
         return own
 
+    @staticmethod
+    def kept(folder: str | os.PathLike[str] | None, name: str, default: Any) -> Any:
+        """A setting that the first run chose for itself, such as its seed, or else `default`."""
+        before = None if folder is None else recorded_settings(folder)
+        return (before or {}).get(name, default)
+
     def has(self, name: str) -> bool:
         return (self.folder / name).is_file()
 

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from roughvol import __version__
 from roughvol.engine.random.streams import Rng, Streams
-from roughvol.files.resumable import Resumable, recorded_settings
+from roughvol.files.resumable import Resumable
 from roughvol.models.base import ModelOrFit
 from roughvol.models.families import DEFAULT_FAMILY
 from roughvol.support.jobs import as_finished, checked_executor, progress_bar
@@ -101,10 +101,8 @@ def training_set(
     threads = min(thread_count(None), _MOST_THREADS) if threads is None else thread_count(threads)
     executor = checked_executor(executor)
 
-    # A run that is resumed keeps what the first one chose for itself.
-    before = (None if out is None else recorded_settings(out)) or {}
-    seed = before["seed"] if rng is None and "seed" in before else _seed(rng)
-    usual_size = before.get("part_size", min(max(total // _FEWEST_PARTS, 1), LARGEST_PART))
+    seed = Resumable.kept(out, "seed", _seed(None)) if rng is None else _seed(rng)
+    usual_size = Resumable.kept(out, "part_size", min(max(total // _FEWEST_PARTS, 1), LARGEST_PART))
     size = count("part_size", usual_size if part_size is None else part_size)
     settings = {
         "format": FORMAT,
@@ -117,7 +115,7 @@ def training_set(
         "parameters": source.names,
         "paths": paths,
         "part_size": size,
-        "roughvol": before.get("roughvol", __version__),
+        "roughvol": Resumable.kept(out, "roughvol", __version__),
     }
     if out is None:
         require_memory(6 * total * levels.size, f"{total:,} surfaces", f"Give {setting('out')}")
