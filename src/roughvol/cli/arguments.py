@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, fields, replace
 from typing import Any
 
+from roughvol.cli import reading
 from roughvol.cli.console import say
 from roughvol.files.saved_models import Saved, load
 from roughvol.models.base import BaseModel
@@ -77,7 +78,7 @@ def _flag(name: str) -> str:
 
 
 _CHOSEN_PATHS = "57344 or 65536, as the model needs"
-_NUMBER: dict[str, Any] = {"type": whole_number, "metavar": "N"}
+NUMBER: dict[str, Any] = {"type": whole_number, "metavar": "N"}
 
 
 def further_flags() -> dict[str, str]:
@@ -209,6 +210,18 @@ def _kernel_of(numbers: dict[str, float], own: Kernel) -> str:
     return GammaKernel.name if "decay" in numbers and not hasattr(own, "decay") else own.name
 
 
+def add_maturities(parser: argparse.ArgumentParser, default: list[float], in_words: str) -> None:
+    parser.add_argument(
+        "--maturities",
+        "--maturity",
+        type=reading.when,
+        nargs="+",
+        default=default,
+        metavar="YEARS|DATE",
+        help=f"dates need a saved fit that has one (default: {in_words})",
+    )
+
+
 def add_simulation(
     parser: argparse.ArgumentParser,
     paths: int | None,
@@ -221,7 +234,7 @@ def add_simulation(
     )
     group = parser.add_argument_group("simulation", default_method if prices else None)
     group.add_argument(
-        "--steps", **_NUMBER, help="up to each maturity (on a grid: 1008 a year, at least 256)"
+        "--steps", **NUMBER, help="up to each maturity (on a grid: 1008 a year, at least 256)"
     )
     group.add_argument(
         "--scheme", choices=PRICING_SCHEMES if prices else SCHEMES, help="(on a grid: hybrid)"
@@ -232,11 +245,11 @@ def add_simulation(
 
 def add_sampling(group: Any, paths: int | None, default: str = _CHOSEN_PATHS) -> None:
     """`default` says how many paths there are if `paths` is None."""
-    group.add_argument("--seed", **_NUMBER, help="the same seed gives the same numbers")
+    group.add_argument("--seed", **NUMBER, help="the same seed gives the same numbers")
     group.add_argument(
-        "--paths", **_NUMBER, default=paths, help=f"for each maturity (default: {paths or default})"
+        "--paths", **NUMBER, default=paths, help=f"for each maturity (default: {paths or default})"
     )
-    group.add_argument("--threads", **_NUMBER, help="(default: all cores)")
+    group.add_argument("--threads", **NUMBER, help="(default: all cores)")
 
 
 def simulation_from(args: argparse.Namespace, method: Method) -> dict[str, Any]:

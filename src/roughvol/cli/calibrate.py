@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from roughvol.calibration.defaults import MIN_DELTA, SMOOTHING
 from roughvol.cli import arguments, cluster, console, plots, reading
+from roughvol.files.saved_models import load_model
 from roughvol.models.families import DEFAULT_FAMILY, FAMILIES
 from roughvol.models.kernels import KERNELS
 from roughvol.schemes.method import Method
@@ -78,8 +79,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--mixed", action="store_true", help="also fit eta2 and weight")
     group.add_argument(
         "--lognormals",
-        type=arguments.whole_number,
-        metavar="N",
+        **arguments.NUMBER,
         help="in the variance, from 1 to 4 (default: 1, 2 with --mixed, 4 with --vix)",
     )
     group.add_argument(
@@ -237,8 +237,6 @@ def _has_several_days(args: argparse.Namespace) -> bool:
 
 
 def _start(given: list[tuple[str, float] | Path]) -> Any:
-    from roughvol.files.saved_models import load_model
-
     if not any(isinstance(each, Path) for each in given):
         return dict(each for each in given if isinstance(each, tuple))
     if len(given) > 1:

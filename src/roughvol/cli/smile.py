@@ -5,8 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from roughvol.cli import arguments, console, plots, reading
+from roughvol.calibration.report.plot import parameters_text
+from roughvol.cli import arguments, console, plots
 from roughvol.models.base import BaseModel, in_years
+from roughvol.plots.smiles import plot_surface
+from roughvol.plots.style import SIZE, new_figure
 from roughvol.support.validation import Array, positive_vector
 
 DETAILS = """\
@@ -23,15 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", "--plot", type=Path, metavar="FILE", help=".png, .pdf or .svg (default: no plot)"
     )
-    parser.add_argument(
-        "--maturities",
-        "--maturity",
-        type=reading.when,
-        nargs="+",
-        default=[0.02, 0.1, 0.25, 1.0],
-        metavar="YEARS|DATE",
-        help="dates need a saved fit that has one (default: 0.02 0.1 0.25 1)",
-    )
+    arguments.add_maturities(parser, [0.02, 0.1, 0.25, 1.0], "0.02 0.1 0.25 1")
     parser.add_argument(
         "--strikes",
         type=float,
@@ -69,7 +64,9 @@ def run(args: argparse.Namespace) -> None:
         levels = [model.forward(t) for t in maturities]
         table.insert(2, "forward", np.repeat(levels, strikes.shape[1]))
         if scratch:
-            plots.smiles(table, model).savefig(scratch)
+            figure = new_figure(*SIZE, for_file=True)
+            plot_surface(table, figure.subplots()).set_title(parameters_text(model))
+            figure.savefig(scratch)
     console.emit(to_csv(table))
     console.report_statuses(table["status"])
     if args.out is None:

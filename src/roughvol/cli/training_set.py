@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from roughvol.cli import arguments, cluster, console
+from roughvol.cli.arguments import NUMBER
 from roughvol.models.families import DEFAULT_FAMILY, FAMILIES
 from roughvol.models.kernels import KERNELS
 from roughvol.support.parallel import thread_count
@@ -39,7 +40,6 @@ def _parameters() -> list[str]:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    whole: dict[str, Any] = {"type": arguments.whole_number, "metavar": "N"}
     parser.add_argument("surfaces", type=arguments.whole_number, help="how many models to draw")
     parser.add_argument(
         "--out", type=Path, required=True, metavar="FOLDER", help="new, or to resume"
@@ -74,14 +74,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
             f"--{name.replace('_', '-')}", type=float, nargs="+", metavar="X", help=usual
         )
     group = parser.add_argument_group("simulation")
-    group.add_argument("--seed", **whole, help="(default: a new one, which the folder records)")
+    group.add_argument("--seed", **NUMBER, help="(default: a new one, which the folder records)")
     group.add_argument(
-        "--paths", **whole, default=DEFAULT_PATHS, help=f"for each smile (default: {DEFAULT_PATHS})"
+        "--paths",
+        **NUMBER,
+        default=DEFAULT_PATHS,
+        help=f"for each smile (default: {DEFAULT_PATHS})",
     )
     group.add_argument(
-        "--threads", **whole, help="the cores to use, each in a process (default: all)"
+        "--threads", **NUMBER, help="the cores to use, each in a process (default: all)"
     )
-    group.add_argument("--part-size", **whole, help="surfaces in one file (default: at most 512)")
+    group.add_argument("--part-size", **NUMBER, help="surfaces in one file (default: at most 512)")
     cluster.add_scheduler(group)
 
 
@@ -92,10 +95,8 @@ def run(args: argparse.Namespace) -> None:
     }
     is_usual = args.strikes is _STRIKES  # Those are for a spot of 1.
     with ExitStack() as stack:
-        executor, cores = (
-            stack.enter_context(cluster.executor_from(args)),
-            thread_count(args.threads),
-        )
+        executor = stack.enter_context(cluster.executor_from(args))
+        cores = thread_count(args.threads)
         if executor is None and cores > 1:  # Threads would queue for the interpreter's lock.
             executor = stack.enter_context(
                 ProcessPoolExecutor(cores, get_context("spawn"), end_with_parent)

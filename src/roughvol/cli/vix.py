@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from roughvol.cli import arguments, console, reading
+from roughvol.cli import arguments, console
 from roughvol.models.base import in_years
 from roughvol.products.european import DEFAULT_PATHS
 from roughvol.products.forward_variance import variance_swap
@@ -24,15 +24,7 @@ examples:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, metavar="FILE", help="(default: standard output)")
-    parser.add_argument(
-        "--maturities",
-        "--maturity",
-        type=reading.when,
-        nargs="+",
-        default=[1 / 12, 0.25, 0.5],
-        metavar="YEARS|DATE",
-        help="dates need a saved fit that has one (default: one, three and six months)",
-    )
+    arguments.add_maturities(parser, [1 / 12, 0.25, 0.5], "one, three and six months")
     parser.add_argument(
         "--strikes", type=float, nargs="+", default=[], metavar="K", help="(default: futures only)"
     )
