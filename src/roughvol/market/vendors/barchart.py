@@ -43,7 +43,7 @@ def _mend(found: Found) -> Found:
     return found
 
 
-def _prepare_futures(table: Table) -> None:
+def _unmark_settlements(table: Table) -> None:
     lasts = [i for i, cell in enumerate(table.header) if key(cell) in ("last", "latest")]
     prices = [str(cell) for i in lasts for cell in table.cells(i) if not is_missing(cell)]
     if "bid" not in table and len({bool(_SETTLED.fullmatch(price)) for price in prices}) > 1:
@@ -53,22 +53,16 @@ def _prepare_futures(table: Table) -> None:
         )
     for cells in table.body:
         cells[:] = [cell[:-1] if _SETTLED.fullmatch(str(cell)) else cell for cell in cells]
-    if not (match := re.search(_FUTURES_NAME, table.name)):
-        return
-    future, expiry = match.groups()
-    if "symbol" not in table.named:
-        table["symbol"] = future
-    if "expiry" not in table:
-        table["expiry"] = expiry.replace("_", "/")
 
 
 def _prepare(table: Table) -> None:
-    _prepare_futures(table)
-    if match := re.search(_NAME, table.name):
-        if "symbol" not in table.named:
-            table["symbol"] = match[1]
-        if "expiry" not in table:
-            table["expiry"] = match[2]
+    _unmark_settlements(table)
+    for pattern in (_FUTURES_NAME, _NAME):
+        if match := re.search(pattern, table.name):
+            if "symbol" not in table.named:
+                table["symbol"] = match[1]
+            if "expiry" not in table:
+                table["expiry"] = match[2].replace("_", "/")
     if "date" not in table.named and (moment := _moment(table)):
         table["date"] = moment
     keys = [key(cell) for cell in table.header]
