@@ -29,9 +29,10 @@ def gap(sweep: pd.DataFrame) -> Findings:
         _median_percent((price - plain["mean"]).abs() / plain["mean"])
         for price in (plain["reference"], plain["reference"] - plain["lost_mass"])
     )
+    there, elsewhere = (_median_percent(turbo[x]["relative_error"]) for x in (positive, ~positive))
     text = (
-        f"Turbo's median gap to plain Monte Carlo is {_gap(turbo[positive])} of the price for "
-        f"ρ > 0 and {_gap(turbo[~positive])} for ρ < 0: {{}} percentage points more. That shows no "
+        f"Turbo's median gap to plain Monte Carlo is {there} of the price for "
+        f"ρ > 0 and {elsewhere} for ρ < 0: {{}} percentage points more. That shows no "
         f"bias, since for ρ > 0 our two references also lie {parity} and {payoff} from it."
     )
     wider = bootstrap(100 * turbo["relative_error"], turbo["draw"], median, positive)
@@ -104,10 +105,6 @@ def _shares(cells: pd.DataFrame, side: int) -> str:
     if cells.empty:
         return "n/a"
     return " and ".join(f"{figure(100 * (cells[name] == side).mean())}%" for name in _REFERENCES)
-
-
-def _gap(cells: pd.DataFrame) -> str:
-    return _median_percent(cells["relative_error"])
 
 
 def _median_percent(shares: pd.Series) -> str:

@@ -96,10 +96,8 @@ def _speed(runtime: pd.DataFrame) -> Numbers:
     seconds = most.pivot(index=["hurst", "steps"], columns="method", values="seconds")
     for method in ("cholesky", "hybrid-looped"):
         times = seconds[method] / seconds["hybrid"]
-        yield from {
-            f"timed_{method}_least": times.min(),
-            f"timed_{method}_most": times.max(),
-        }.items()
+        yield f"timed_{method}_least", times.min()
+        yield f"timed_{method}_most", times.max()
 
 
 def _harm(cells: pd.DataFrame) -> Numbers:

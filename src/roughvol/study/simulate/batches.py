@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from roughvol.models.base import BaseModel
 from roughvol.models.grid import steps_for
 from roughvol.models.rfsv import Model
-from roughvol.products.european import price
+from roughvol.products.european import Prices, price
 from roughvol.study.simulate.seeds import Settings
 from roughvol.support.validation import Array
 
@@ -17,13 +18,14 @@ def steps_of(settings: Settings) -> int:
     return steps_for(settings["maturity"], settings["steps_per_year"])
 
 
+def price_at(model: BaseModel, settings: Settings, **options: Any) -> Prices:
+    """`price` at the settings' strikes and maturity, on one thread."""
+    return price(model, settings["strikes"], settings["maturity"], threads=1, **options)
+
+
 def price_calls(model: Model, settings: Settings, **options: Any) -> pd.DataFrame:
-    """`price` at the settings' strikes, maturity and grid, on one thread."""
-    steps = steps_of(settings)
-    result = price(
-        model, settings["strikes"], settings["maturity"], steps=steps, threads=1, **options
-    )
-    return result.to_frame()
+    """`price_at` on the settings' grid, as a table."""
+    return price_at(model, settings, steps=steps_of(settings), **options).to_frame()
 
 
 def parity_calls(model: Model, settings: Settings, paths: int, rng: Any) -> pd.DataFrame:
@@ -46,19 +48,10 @@ def repeated_calls(
     model: Model, settings: Settings, estimator: str, seed: np.random.SeedSequence
 ) -> pd.DataFrame:
     """One estimator's calls in each batch, by a call of `price` for each."""
-    strikes, rng = settings["strikes"], np.random.default_rng(seed)
+    steps, paths, rng = steps_of(settings), settings["paths"], np.random.default_rng(seed)
     results = [
-        price(
-            model,
-            strikes,
-            settings["maturity"],
-            steps=steps_of(settings),
-            paths=settings["paths"],
-            estimator=estimator,
-            rng=rng,
-            threads=1,
-        )
+        price_at(model, settings, steps=steps, paths=paths, estimator=estimator, rng=rng)
         for _ in range(settings["batches"])
     ]
     columns = {name: [getattr(r, name) for r in results] for name in ("price", "stderr", "status")}
-    return by_batch(strikes, columns).assign(estimator=estimator)
+    return by_batch(settings["strikes"], columns).assign(estimator=estimator)

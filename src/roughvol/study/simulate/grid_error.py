@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from roughvol.models.rfsv import Model
-from roughvol.products.european import price
+from roughvol.study.simulate.batches import price_at
 from roughvol.study.simulate.seeds import Settings, cell_rng
 
 COARSER = 16  # The limit's second grid has this many times fewer steps.
@@ -24,15 +24,7 @@ def reference(seed: int, settings: Settings, steps: int) -> pd.DataFrame:
 def _smile(
     settings: Settings, scheme: str, steps: int, rng: np.random.SeedSequence
 ) -> pd.DataFrame:
-    result = price(
-        Model(**settings["model"]),
-        settings["strikes"],
-        settings["maturity"],
-        steps=steps,
-        paths=settings["paths"],
-        scheme=scheme,
-        rng=rng,
-        threads=1,
-    )
+    model, paths = Model(**settings["model"]), settings["paths"]
+    result = price_at(model, settings, steps=steps, paths=paths, scheme=scheme, rng=rng)
     smile = result.to_frame()[["strike", "implied_vol", "implied_vol_stderr"]]
     return smile.assign(scheme=scheme, steps=steps)

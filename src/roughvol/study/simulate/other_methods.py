@@ -6,8 +6,8 @@ import pandas as pd
 
 from roughvol.models.rfsv import Model
 from roughvol.products.approximation import approximate_price
-from roughvol.products.european import price
 from roughvol.study.paper_sizes import RECOMMENDED_PATHS, paper_steps
+from roughvol.study.simulate.batches import price_at
 from roughvol.study.simulate.seeds import Settings, cell_rng
 from roughvol.support.validation import Array
 
@@ -22,7 +22,7 @@ def other_methods(seed: int, settings: Settings, etas: list[float]) -> pd.DataFr
     def simulated(method: str, eta: float, paths: int, **options: Any) -> pd.DataFrame:
         model = Model(**settings["model"] | {"eta": eta})
         rng = cell_rng(seed, "other methods", method, eta)
-        result = price(model, strikes, maturity, paths=paths, rng=rng, threads=1, **options)
+        result = price_at(model, settings, paths=paths, rng=rng, **options)
         errors = result.implied_vol_stderr, result.implied_vol_grid_error
         return _smile(method, eta, strikes, result.implied_vol, *errors)
 

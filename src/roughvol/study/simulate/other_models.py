@@ -9,8 +9,7 @@ import pandas as pd
 from roughvol.models.kernels import FractionalOU, GammaKernel
 from roughvol.models.rfsv import Model
 from roughvol.models.rough_heston import RoughHeston
-from roughvol.products.european import price
-from roughvol.study.simulate.batches import price_calls
+from roughvol.study.simulate.batches import price_at, price_calls
 from roughvol.study.simulate.same_paths import batch_prices
 from roughvol.study.simulate.seeds import Settings, cell_rng
 
@@ -62,7 +61,7 @@ def _references(
 ) -> pd.DataFrame:
     """Rough Heston's come from its characteristic function, the others' from a run of `auto`."""
     if isinstance(model, RoughHeston):
-        calls = price(model, settings["strikes"], settings["maturity"], threads=1).to_frame()
+        calls = price_at(model, settings).to_frame()
     else:
         calls = price_calls(model, settings, paths=paths, rng=rng)
     names = {

@@ -6,9 +6,7 @@ import pandas as pd
 
 from roughvol.estimators.paper.turbo import fit_turbo
 from roughvol.models.rfsv import Model
-from roughvol.study.simulate.batches import (
-    by_batch,
-)
+from roughvol.study.simulate.batches import by_batch
 from roughvol.study.simulate.same_paths import call_batches
 from roughvol.study.simulate.seeds import Settings, cell_rng
 

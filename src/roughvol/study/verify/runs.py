@@ -82,13 +82,10 @@ def compare(
 def _reader(root: Path, in_place: bool) -> Callable[[str], bytes]:
     """Reads the last commit. Without git it reads the shipped files, unless a run replaces them."""
 
-    def from_git(name: str) -> bytes:
-        command = ["git", "show", f"HEAD:./results/{name}"]
-        return subprocess.run(command, cwd=root, capture_output=True, check=True).stdout
-
     def read(name: str) -> bytes:
+        command = ["git", "show", f"HEAD:./results/{name}"]
         try:
-            return from_git(name)
+            return subprocess.run(command, cwd=root, capture_output=True, check=True).stdout
         except (OSError, subprocess.CalledProcessError):
             if not in_place and (root / "results" / name).exists():
                 return (root / "results" / name).read_bytes()
