@@ -1,7 +1,7 @@
 """The defaults of `calibrate`, which the command line shows without loading the optimiser."""
 
 MIN_DELTA = 0.005  # The least delta of a quote that is fitted. Further out, a price is a few ticks.
-SMOOTHING = 1.0  # The factor on the penalty for steps in log v0.
+SMOOTHING = 1.0  # The factor on the penalty for steps in log v0, whose weights `priors` sets.
 
 
 def paths(expiries: int, mixed: bool) -> int:

@@ -36,7 +36,7 @@ from roughvol.support.validation import count
 
 FORMAT, VERSION = "roughvol-history", 1
 _MARKET = ("spot", "rate", "dividend")  # These act as a day is read.
-_NOT_OF_VIX = ("symbol", "expiry", "spot", "dividend")
+_NOT_OF_VIX = ("symbol", "expiry", "spot", "dividend")  # In `reading`, these describe the index.
 
 Row = dict[str, Any]
 

@@ -79,7 +79,7 @@ _SMALLER_Y = 4.0
 
 
 class Kind(NamedTuple):
-    """The arguments of `calibrate` that choose among this family's models."""
+    """The kernel and the number of components: what a fit of this family cannot move."""
 
     kernel: str | KernelLike = None
     lognormals: int = 1
@@ -168,7 +168,7 @@ class RfsvCandidates(SimulatedCandidates):
 
     @property
     def holds_swaps_tightly(self) -> bool:
-        """All but rough Bergomi's, with any alpha."""
+        """True of all but one lognormal on the power kernel, whatever its alpha."""
         return self.is_mixture or self.kernel not in (None, POWER, POWER.name)
 
     @property

@@ -33,7 +33,9 @@ RANGES = {
     "reversion": Range(0.0, 30.0, 0.5, 2.0),
 }
 _ORDER = 6  # The order of the Riccati equation's mesh. Volatilities are then right to about 1e-6.
-_MOST_KNOTS = 128  # A fixed curve with more is searched on as many equal steps.
+# The most pieces of a fixed curve that the search prices exactly, since its work grows with them.
+# A finer curve, or a function, is averaged over about as many equal steps.
+_MOST_KNOTS = 128
 
 
 @dataclass(frozen=True)

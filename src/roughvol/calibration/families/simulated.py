@@ -28,16 +28,17 @@ from roughvol.schemes.method import Method
 from roughvol.support.validation import Array
 
 # The cheap copy's steps, and its strikes in each expiry. It gives only slopes, so it can be coarse.
-# A mixture takes twice the steps, and twice the paths below, because its wings are twice as noisy.
+# A mixture, whose wings are noisier, takes twice the steps, and twice all paths but the anchors'.
 _CHEAP_STEPS, _CHEAP_STRIKES = 32, 12
-# Its paths for each expiry: the first number, or an even share of the second if that is more.
+# The cheap copy's least paths for an expiry, and for a chain, whose expiries share them evenly.
 _CHEAP_PATHS, _CHEAP_PATHS_IN_ALL = 2048, 2**15
-_LONG_CHAIN = 12  # With more expiries, a few anchors stand for the others.
+_LONG_CHAIN = 12  # The most expiries that the copy prices one by one. Beyond, it prices anchors.
 # The anchors, and the strikes of each. From a day to five years, neighbours are threefold apart.
 _ANCHORS, _ANCHOR_STRIKES = 8, 16
 _ANCHOR_PATHS = 8192  # All expiries share the anchors' noise, which makes most of the fit's own.
 _SCOUTS, _SCOUT_PATHS = 6, 2048  # The scouts' anchors and paths: enough to tell a chain's shape.
-# In place of `STALE`. The scouts need only come near, and this saves up to 40% of their pricings.
+# The move, in the parameters' scales, after which the scouts renew their Jacobian. It is above
+# `STALE`, because they need only come near, which saves up to 40% of their pricings.
 _SCOUTS_STALE = 0.25
 _THREADED = 2**18  # With fewer paths times steps, an expiry's threads only queue for the lock.
 # The least half-spread of a VIX option, as a volatility. It is eight times an index's: these
@@ -53,7 +54,9 @@ _FREE_GAP_WITH_VIX = 0.035
 # With targets, a run ends at a step that gains less than this share of the loss. Such models have
 # long, flat valleys, along which smaller gains only cost time.
 _WIDE_GAIN = 1e-2
-_TAMING_GAIN = 2e-3  # Likewise for the scouts, who follow such a valley to a tamer model cheaply.
+# The least gain of a scouts' step, as a share of the loss, where the fit leans to a tamer model. It
+# is small, because they follow such a valley cheaply.
+_TAMING_GAIN = 2e-3
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,7 @@ class SimulatedCandidates(Candidates):
     def tight_swaps(
         self, task: Task, parameters: Parameters, free_gap: float
     ) -> tuple[list[Target], Array]:
-        """That target if it applies, and the start, whose curve then follows the chain's swaps."""
+        """The tight `SwapTarget` if it applies, and the start, whose curve then follows it."""
         target, first = SwapTarget.tight(task.swaps, free_gap), parameters.start
         if not (self.holds_swaps_tightly and task.hold_swaps and len(target.maturities)):
             return [], first

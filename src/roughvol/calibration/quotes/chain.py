@@ -11,9 +11,10 @@ from roughvol.market.quotes.market import Market
 from roughvol.models.forwards import ForwardCurve
 from roughvol.support.validation import Array
 
-# No quote counts as tighter than this, or the model's own misfit at a few would decide the fit.
+# The least tolerance on a quote, as a volatility. Without it, the model's own misfit at a few tight
+# quotes would decide the fit.
 MIN_TOLERANCE = 0.005
-# A spot is that of the quotes if the first forward's logarithm is within a + b T of its own. No
+# The most that log(first forward / spot) may be, either way: a constant, and more for each year. No
 # market has such a carry, so a spot beyond it is in other units, or of another underlying.
 _SPOT_GAP, _SPOT_GAP_A_YEAR = 0.2, 1.0
 

@@ -23,7 +23,7 @@ class PriceFloor:
         return implied_stdevs(self._held(prices), strikes) / np.sqrt(maturities)
 
     def slopes(self, prices: Array, vols: Array) -> Array:
-        """Of those `vols`, in the prices."""
+        """The slope of each volatility in its price. `vols` are those of these `prices`."""
         return prices / self._held(prices) / black.black_vega(1.0, *self._terms, vols)
 
     def _held(self, prices: Array) -> Array:

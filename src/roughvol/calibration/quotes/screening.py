@@ -19,13 +19,14 @@ from roughvol.support.calendar import day_of
 from roughvol.support.messages import setting
 
 COLUMNS = ("maturity", "strike", "forward", "bid_vol", "ask_vol")
-MAX_VOL = 10.0
-MAX_ASK_OVER_BID = 2.0
+MAX_VOL = 10.0  # The highest mid volatility that is fitted. Above 1,000%, a quote is misread.
+MAX_ASK_OVER_BID = 2.0  # The widest ratio of their volatilities at which a mid still says much.
 # A quote of several hundred percent has a sizeable delta wherever it lies, so the distance from
 # the forward is also limited in standard deviations at the money.
 MAX_DISTANCE = 10.0
-MIN_QUOTES_PER_EXPIRY = 2
-MAX_EXPIRIES = 500
+MIN_QUOTES_PER_EXPIRY = 2  # An expiry's own piece of the curve would fit a lone quote exactly.
+MAX_EXPIRIES = 500  # More distinct maturities mean that those within an expiry differ.
+# The range of a chain's median volatility, as a decimal. Outside it, a unit is probably wrong.
 MIN_MEDIAN_VOL, MAX_MEDIAN_VOL = 0.02, 3.0
 
 

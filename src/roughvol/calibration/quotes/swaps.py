@@ -13,13 +13,13 @@ from roughvol.support.validation import Array
 
 # Quotes too far out or too wide to be fitted still carry a part of the integral.
 _COUNTED = ("", "far-wing", "wide-spread")
-_FEWEST_STRIKES = 8  # A smile needs about this many before lines between them will do.
+_FEWEST_STRIKES = 8  # With fewer in an expiry, straight lines between them miss its smile's bend.
 # Prices fall away from the money. A tick's rounding can double a far one, but one that is this many
 # times its inner neighbours' is a bad quote, which could add any amount to the swap.
 _MOST_RISE, _NEIGHBOURS = 4.0, 3
 # Total variance cannot fall. A swap with this many times the next expiry's has a bad quote left.
 _MOST_FALL = 1.25
-_NODES = 401  # Of the trapezoid rule over the log strike.
+_NODES = 401  # The trapezoid rule's points in the log strike: odd, so that one lies at the money.
 _REACH = 6.0  # The integral ends this many standard deviations past the last strike.
 # An expiry has enough strikes if rising wings would add less than this share to flat ones.
 _MOST_UNSEEN = 0.03

@@ -1,4 +1,4 @@
-"""Quotes on the VIX: how to tell them from an index's."""
+"""The chain of VIX options, and how to tell it from an index's."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -21,7 +21,7 @@ _LEAST_RISE = 0.2
 # In VIX points. Between two expiries, a future this far from the line through the market's is
 # warned of. The market's own lie within 0.5 of the line through their neighbours.
 MAX_SWING = 1.0
-_WEEK = 7 / 365
+_WEEK = 7 / 365  # In years.
 
 
 def refuse_if_vix(chain: Chain, has_vix: bool) -> None:

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from roughvol.calibration.report.quotes import QuoteReport
     from roughvol.calibration.report.vix import VixFit
 
-MAX_PANELS, MAX_VIX_PANELS = 9, 6  # The most smiles that are drawn, of the index and of the VIX.
+# The most smiles that are drawn, in rows of three: of an index alone, and of each of two chains.
+MAX_PANELS, MAX_JOINT_PANELS = 9, 6
 _MARKET_DOTS = {"color": MARKET, "mfc": "none", "ms": 5, "label": "Market"}
 _SYMBOLS = {"hurst": "H", "eta": "η", "rho": "ρ", "alpha": "α", "nu": "ν", "theta": "θ"}
 _SYMBOLS |= {"eta2": "η₂", "eta3": "η₃", "eta4": "η₄"}
@@ -38,9 +39,10 @@ def draw_fit(
     for_file: bool,
 ) -> Any:
     """Smiles against the quotes, for expiries spread over each chain; then the term structures."""
-    blocks = [_spread_over(index.by_expiry["maturity"], MAX_PANELS if vix is None else 6)]
+    most = MAX_PANELS if vix is None else MAX_JOINT_PANELS
+    blocks = [_spread_over(index.by_expiry["maturity"], most)]
     if vix is not None:
-        blocks.append(_spread_over(vix.futures["maturity"], MAX_VIX_PANELS))
+        blocks.append(_spread_over(vix.futures["maturity"], most))
     heights = [-(-len(shown) // 3) for shown in blocks] + [1 if vix is None else 2]
     figure = new_figure(12, 2.8 * sum(heights) + 0.6, for_file)
     *of_smiles, bottom = figure.add_gridspec(len(heights), 1, height_ratios=heights)

@@ -8,7 +8,8 @@ from roughvol.calibration.targets.swaps import SHORTEST
 from roughvol.models.base import BaseModel
 from roughvol.support.messages import setting
 
-# Quotes that scatter about their own smile by this share of the RMSE make most of its square.
+# The quotes' scatter about their own smile, as a share of the RMSE, from which they are blamed for
+# a poor fit. It then makes over half of the squared error.
 _NOISY = np.sqrt(0.5)
 # A fit warns of a swap that it misses by more than this share of the chain's, which is a point at
 # an index's 23%, and also by more than this volatility.

@@ -56,7 +56,7 @@ class Task:
     progress: Callable[[], object]
     accurate_seeds: list[int]  # One for each expiry, so that their errors average out.
     cheap_seeds: list[int]
-    swaps: pd.DataFrame  # As from `chain_swaps`.
+    swaps: pd.DataFrame  # The chain's variance swaps, as from `chain_swaps`.
     hold_swaps: bool
     vix: Chain | None
 

@@ -18,7 +18,7 @@ _AT_BOUND = 1e-3
 # The usual range of a fitted curve over the variance at the money. An earlier fit's curve outside
 # it is scaled into it: the market has then moved far, and the search would be slow to follow.
 _USUAL_RATIOS = (1.0, 2.0)
-_HALF_A_DAY = 0.5 / 365
+_HALF_A_DAY = 0.5 / 365  # In years. Maturities closer than this share a piece of the curve.
 
 
 def distinct_knots(maturities: ArrayLike) -> Array:

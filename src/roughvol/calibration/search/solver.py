@@ -18,8 +18,8 @@ from roughvol.support import blas
 from roughvol.support.validation import Array
 
 MAX_ROUNDS = 5  # Two or three settle a fit. One that needs more is going in circles.
-MAX_EVALUATIONS = 40  # Of the loss, in one round.
-SETTLED = 0.002  # A round that moves the volatilities less, in root mean square, is the last.
+MAX_EVALUATIONS = 40  # The most values of the loss in one round, which is then not settled.
+SETTLED = 0.002  # A round that moves the volatilities less (0.2 points, in RMS) is the last.
 # A run ends at a step that gains less than this share of the loss. A run on the uncorrected copy
 # need only come near, and steps on the tangent are almost free.
 GAIN, ROUGH_GAIN, _TANGENT_GAIN = 1e-3, 1e-2, 1e-7

@@ -23,7 +23,7 @@ _TOLERANCE = 0.02
 # curve.
 _GRACE = 3.5
 _HORIZONS = 2.0 ** np.arange(-6, 3)  # The maturities that are checked: six days to four years.
-# So is this multiple of the time of the steepest fall, soon after which paths are furthest off.
+# One more maturity, as a multiple of the steepest fall's time: paths are then furthest off.
 _SOON = 1.1
 _CUTS = 8  # The steps into which `in_small_steps` cuts each piece.
 

@@ -16,8 +16,8 @@ from roughvol.models.curves import PiecewiseConstant
 from roughvol.models.reading import read
 from roughvol.support.validation import Array
 
-# In years. Below this maturity a few bids of one tick, far out, are much of the swap, so it is only
-# reported.
+# The shortest maturity, in years, whose swap is held. Below it, a few bids of one tick far out are
+# much of the swap, so it is only reported.
 SHORTEST = 0.05
 # The half-width of the band in which a swap's relative error is free. It leaves room for the wings
 # that no quote shows, and is 0.5 points at an index's 23%.
@@ -25,7 +25,8 @@ FREE_GAP = 0.02
 # The tolerance on a swap's relative error outside that band. Each such share costs as much as
 # missing all of its expiry's quotes by one of their tolerances.
 _TOLERANCE = 0.0025
-_LOOSE_GAP, _LOOSE_TOLERANCE = 0.15, 0.02  # The same two, where a swap only stops a runaway curve.
+# The free band's half-width and the tolerance beyond it, where a swap only stops a runaway curve.
+_LOOSE_GAP, _LOOSE_TOLERANCE = 0.15, 0.02
 
 
 def model_swaps(model: BaseModel, maturities: Array) -> Array:
