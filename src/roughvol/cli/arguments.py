@@ -78,7 +78,7 @@ def _flag(name: str) -> str:
 
 
 _CHOSEN_PATHS = "57344 or 65536, as the model needs"
-NUMBER: dict[str, Any] = {"type": whole_number, "metavar": "N"}
+WHOLE: dict[str, Any] = {"type": whole_number, "metavar": "N"}
 
 
 def further_flags() -> dict[str, str]:
@@ -234,7 +234,7 @@ def add_simulation(
     )
     group = parser.add_argument_group("simulation", default_method if prices else None)
     group.add_argument(
-        "--steps", **NUMBER, help="up to each maturity (on a grid: 1008 a year, at least 256)"
+        "--steps", **WHOLE, help="up to each maturity (on a grid: 1008 a year, at least 256)"
     )
     group.add_argument(
         "--scheme", choices=PRICING_SCHEMES if prices else SCHEMES, help="(on a grid: hybrid)"
@@ -245,11 +245,11 @@ def add_simulation(
 
 def add_sampling(group: Any, paths: int | None, default: str = _CHOSEN_PATHS) -> None:
     """`default` says how many paths there are if `paths` is None."""
-    group.add_argument("--seed", **NUMBER, help="the same seed gives the same numbers")
+    group.add_argument("--seed", **WHOLE, help="the same seed gives the same numbers")
     group.add_argument(
-        "--paths", **NUMBER, default=paths, help=f"for each maturity (default: {paths or default})"
+        "--paths", **WHOLE, default=paths, help=f"for each maturity (default: {paths or default})"
     )
-    group.add_argument("--threads", **NUMBER, help="(default: all cores)")
+    group.add_argument("--threads", **WHOLE, help="(default: all cores)")
 
 
 def simulation_from(args: argparse.Namespace, method: Method) -> dict[str, Any]:

@@ -79,7 +79,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--mixed", action="store_true", help="also fit eta2 and weight")
     group.add_argument(
         "--lognormals",
-        **arguments.NUMBER,
+        **arguments.WHOLE,
         help="in the variance, from 1 to 4 (default: 1, 2 with --mixed, 4 with --vix)",
     )
     group.add_argument(

@@ -52,7 +52,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     arguments.add_model(parser)
     group = arguments.add_simulation(parser, DEFAULT_PATHS, prices=False)
     group.add_argument("--antithetic", action="store_true", help="mirror each path in the next")
-    group.add_argument("--chunk", **arguments.NUMBER, help="paths in memory at a time")
+    group.add_argument("--chunk", **arguments.WHOLE, help="paths in memory at a time")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from roughvol.cli import arguments, cluster, console
-from roughvol.cli.arguments import NUMBER
+from roughvol.cli.arguments import WHOLE
 from roughvol.models.families import DEFAULT_FAMILY, FAMILIES
 from roughvol.models.kernels import KERNELS
 from roughvol.support.parallel import thread_count
@@ -74,17 +74,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
             f"--{name.replace('_', '-')}", type=float, nargs="+", metavar="X", help=usual
         )
     group = parser.add_argument_group("simulation")
-    group.add_argument("--seed", **NUMBER, help="(default: a new one, which the folder records)")
+    group.add_argument("--seed", **WHOLE, help="(default: a new one, which the folder records)")
     group.add_argument(
-        "--paths",
-        **NUMBER,
-        default=DEFAULT_PATHS,
-        help=f"for each smile (default: {DEFAULT_PATHS})",
+        "--paths", **WHOLE, default=DEFAULT_PATHS, help=f"for each smile (default: {DEFAULT_PATHS})"
     )
     group.add_argument(
-        "--threads", **NUMBER, help="the cores to use, each in a process (default: all)"
+        "--threads", **WHOLE, help="the cores to use, each in a process (default: all)"
     )
-    group.add_argument("--part-size", **NUMBER, help="surfaces in one file (default: at most 512)")
+    group.add_argument("--part-size", **WHOLE, help="surfaces in one file (default: at most 512)")
     cluster.add_scheduler(group)
 
 

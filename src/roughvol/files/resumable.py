@@ -23,8 +23,9 @@ class Resumable:
     def open(cls, folder: str | os.PathLike[str], settings: Mapping[str, Any]) -> "Resumable":
         """Start the folder, or check that it was started with these `settings`, which are JSON."""
         own, text = cls(Path(folder)), json.dumps(settings, indent=1, allow_nan=False)
+        leftovers = set(own.folder.glob(f"{_UNFINISHED}*"))
         if (before := recorded_settings(folder)) is None:
-            if own.folder.is_file() or any(not _is_leftover(x) for x in own.folder.glob("*")):
+            if own.folder.is_file() or set(own.folder.glob("*")) - leftovers:
                 raise ValueError(
                     f"cannot write to {folder}: it exists, and is neither empty nor the folder of "
                     "an earlier run. Name a new folder"
@@ -38,7 +39,7 @@ class Resumable:
                 f"{_short(before.get(name))}, and this run's is {_short(now.get(name))}. Run it "
                 f"as it was started, which {SETTINGS} describes, or name a new folder"
             )
-        for leftover in own.folder.glob(f"{_UNFINISHED}*"):
+        for leftover in leftovers:
             leftover.unlink(missing_ok=True)
         return own
 
@@ -75,10 +76,6 @@ def recorded_settings(folder: str | os.PathLike[str]) -> dict[str, Any] | None:
         return dict(json.loads(file.read_bytes()))
     except (ValueError, TypeError):
         raise ValueError(f"{file} is damaged, or is not ours: name a new folder") from None
-
-
-def _is_leftover(file: Path) -> bool:
-    return file.name.startswith(_UNFINISHED)
 
 
 def _short(value: object) -> str:

@@ -110,10 +110,6 @@ class Calibration(QuoteReport, Displayed):
         return bool((self.used["model_vol_stderr"] > 0).any())
 
     @property
-    def _all_free(self) -> bool:
-        return {"v0", "rho", self.model.vol_of_vol} <= set(self.fitted)
-
-    @property
     def exercise(self) -> str:
         """How the quotes were read. If "american", early exercise was taken out of them."""
         return Facts.of(self.quotes).exercise
@@ -134,9 +130,10 @@ class Calibration(QuoteReport, Displayed):
                 f"forwards' growth counts as a dividend of {-carry:.1%}: give {setting('rate')}"
             )
         if self.rmse_vol_points > POOR_FIT:
+            all_free = {"v0", "rho", self.model.vol_of_vol} <= set(self.fitted)
             found.append(
                 f"the fit is poor, with an RMSE of {self.rmse_vol_points:.1f} volatility points: "
-                + cause_of_poor_fit(self.model, self.used, self._all_free)
+                + cause_of_poor_fit(self.model, self.used, all_free)
             )
         if not self.converged:
             cure = "another start, or more paths" if self._simulated else "another start"

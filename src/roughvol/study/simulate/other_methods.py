@@ -6,10 +6,12 @@ import pandas as pd
 
 from roughvol.models.rfsv import Model
 from roughvol.products.approximation import approximate_price
+from roughvol.products.results import ByStrike
 from roughvol.study.paper_sizes import RECOMMENDED_PATHS, paper_steps
 from roughvol.study.simulate.batches import price_at
 from roughvol.study.simulate.seeds import Settings, cell_rng
-from roughvol.support.validation import Array
+
+_COLUMNS = ("implied_vol", "implied_vol_stderr", "implied_vol_grid_error")
 
 
 def other_methods(seed: int, settings: Settings, etas: list[float]) -> pd.DataFrame:
@@ -19,12 +21,15 @@ def other_methods(seed: int, settings: Settings, etas: list[float]) -> pd.DataFr
     """
     strikes, maturity, own_eta = settings["strikes"], settings["maturity"], settings["model"]["eta"]
 
+    def smile(method: str, eta: float, result: ByStrike) -> pd.DataFrame:
+        labels = {"method": method, "eta": eta, "strike": strikes}
+        # The approximation has neither noise nor a grid.
+        return pd.DataFrame(labels | {name: getattr(result, name, 0.0) for name in _COLUMNS})
+
     def simulated(method: str, eta: float, paths: int, **options: Any) -> pd.DataFrame:
         model = Model(**settings["model"] | {"eta": eta})
         rng = cell_rng(seed, "other methods", method, eta)
-        result = price_at(model, settings, paths=paths, rng=rng, **options)
-        errors = result.implied_vol_stderr, result.implied_vol_grid_error
-        return _smile(method, eta, strikes, result.implied_vol, *errors)
+        return smile(method, eta, price_at(model, settings, paths=paths, rng=rng, **options))
 
     steps = paper_steps(settings["steps"], maturity)
     frames = [
@@ -33,19 +38,6 @@ def other_methods(seed: int, settings: Settings, etas: list[float]) -> pd.DataFr
     ]
     for eta in sorted({*etas, own_eta}):
         formula = approximate_price(Model(**settings["model"] | {"eta": eta}), strikes, maturity)
-        frames.append(_smile("approximation", eta, strikes, formula.implied_vol))
+        frames.append(smile("approximation", eta, formula))
         frames.append(simulated("default", eta, settings["paths"]))
     return pd.concat(frames)
-
-
-def _smile(
-    method: str,
-    eta: float,
-    strikes: list[float],
-    vols: Array,
-    stderr: Array | float = 0.0,
-    grid_error: Array | float = 0.0,
-) -> pd.DataFrame:
-    labels = {"method": method, "eta": eta, "strike": strikes}
-    errors = {"implied_vol_stderr": stderr, "implied_vol_grid_error": grid_error}
-    return pd.DataFrame(labels | {"implied_vol": vols} | errors)
