@@ -97,17 +97,18 @@ two means. Dropping the control cures this: at the last strike of Figure 5, the 
   [#estimator(order.first()) is nearest and #estimator(order.last()) furthest]
 }
 That depends on what a call's price is. For $rho > 0$ the spot is only a local martingale in continuous time [5], and a call has two prices. The paper's is the
-*expected payoff*. Ours is the *parity price*: the put, plus the discounted forward less the strike. It is higher by the *lost mass*, the part of the forward that escapes along
-paths of exploding variance. On a grid those paths still count, so the parity price is the grid's own expected payoff, but no plain sample meets them. We get the parity price from puts, whose payoff is bounded, and the lost mass from the share of
+*expected payoff* in the model itself. Ours is the *parity price*: the put, plus the discounted forward less the strike. The gap is the *lost mass*, the part of the forward that escapes along
+paths of exploding variance. No plain sample meets those paths, but every grid counts them, so the parity price is the limit of ever finer grids.
+The gap is often next to nothing: we measure none in #percent(found("bias_none_lost"), digits: 0) of the sweep's cells with $rho > 0$, and under 1% of the parity price in #percent(found("bias_under_1%_lost"), digits: 0). We get the parity price from puts, whose payoff is bounded, and the lost mass from the share of
 `auto`'s paths that explode under the share measure.
 
 Figure C takes an extreme model, #model(config.bias.model), whose root mean square volatility is #percent(found("bias_volatility"), digits: 0).
 At $rho = #highest$ the parity price is #fixed(parity, 3), the lost mass #fixed(lost, 3) and the expected payoff #fixed(parity - lost, 3).
 The median batch of #whole(config.bias.paths) paths gives #compared.map(name => [#fixed(typical(name), 3) with #estimator(name)]).join(", ", last: " and ").
-Against the paper's price, #ranked(parity - lost). Against ours, #ranked(parity).
+Against the expected payoff, #ranked(parity - lost). Against the parity price, #ranked(parity).
 
-We judge turbo's bias against both prices, on the sweep's cells with $rho > 0$. #finding("bias")
-What puts turbo above the continuous model's price is mostly lost mass, which its control puts back: the control's exact mean counts the paths that no sample meets. Against that price the same rule convicts `auto`, which quotes the parity price on purpose and is clearly too high
+We judge the claim of bias on the sweep's cells with $rho > 0$, taking both prices on the sweep's own grid. #finding("bias")
+What puts turbo above the expected payoff is mostly lost mass, which its control puts back: the control's exact mean counts the paths that no sample meets. Against that price the same rule convicts `auto`, which quotes the parity price on purpose and is clearly too high
 for #percent(found("bias_above_auto"), digits: 0) of the prices. The rule counts only prices that are too high, because an unbiased estimator with such tails often falls short. Table E counts both sides: it finds plain Monte Carlo far from the expected payoff
 in #percent(found("bias_payoff_far_standard"), digits: 0) of the cells, and turbo in #percent(found("bias_payoff_far_turbo"), digits: 0).
 

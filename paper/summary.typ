@@ -6,12 +6,13 @@
 
 #block(fill: luma(243), inset: 8pt, width: 100%, read("conclusion.txt").replace("'", "’"))
 
-*What the paper studies.* A share's volatility is _rough_ if it is more jagged than Brownian motion. Options under such a model are priced by simulating
-many paths, one time step after another. Matas and Pospíšil [1] compare three _schemes_ that make the paths: the exact Cholesky method, and two
-approximations, hybrid and rDonsker. Plain Monte Carlo then averages what the option pays on each path, and _turbo_ is a way to get that price with less noise, or _variance_.
+*What the paper studies.* A share's volatility is _rough_ if it is more jagged than Brownian motion. Options are then priced by simulating
+many paths on a _grid_ of time steps. Matas and Pospíšil [1] compare three _schemes_ for the paths: the exact Cholesky method, and two
+approximations, hybrid and rDonsker. Plain Monte Carlo averages an option's payoffs, and _turbo_ seeks that price with less noise, or _variance_.
 Their _guard_ replaces an impossible turbo price by the plain one. Much turns on $rho$, the correlation between the share and its volatility, which for an equity index is well below 0.
 
-*What we did.* We rebuilt the study in Python from its text, correcting several printed formulas (@errata), and judged each of its claims by a stated rule. The table has its main claims in our words, and the next page has all.
+*What we did.* We rebuilt the study in Python from its text, and judged each claim by a stated rule. Our copy lacks the figures, whose axes may show settings that we had to assume.
+@errata corrects several formulas#if not missing(evidence("guard_price")) and evidence("guard_price") > 1 [, and the guard's false promise of prices below the spot]. The table has the main claims, in our words.
 
 #ruled(
   (2.1fr, auto, 5.2fr),
@@ -25,13 +26,10 @@ Their _guard_ replaces an impossible turbo price by the plain one. Much turns on
   A volatility point is the step from 20% to 21%. A call is the right to buy the share at the strike. It is far out of the money if that is far above the spot, the share's price.
 ])
 
-*What to keep in mind.* Our copy of the paper lacks the figures' images, whose axes may show settings that we had to assume.
-#if not missing(evidence("guard_price")) and evidence("guard_price") > 1 [The guard's promise of prices below the spot is false (@errata).]
+*A call has two prices if $rho > 0$.* The _expected payoff_ is what it pays on average in the model itself. The _parity price_, which our package quotes, is the limit of that average on ever finer grids.
+It can be higher, as it counts huge payoffs too rare to sample, but the two often differ by next to nothing. A sample that misses such payoffs falls short, so only “too high” shows a bias (@bias).
 
-*A call has two prices if $rho > 0$.* One is what it pays on average in the continuous model. The other, which our package quotes, is that average on a grid of time steps, however fine. It is higher, because it
-includes huge payoffs that are too rare to sample. Turbo tends towards the higher price, and plain Monte Carlo towards the lower (@bias).
-
-*What we add.* The paper's time steps bias a price, and no standard error shows it.#if not missing(found("grid_error_matched")) and found("grid_error_matched") < found("grid_error_hybrid") / 4 [ Our `matched` scheme removes most of that bias on the same steps (@grid).]
+*What we add.* The paper's grid is coarse enough to bias a price, and no standard error shows it.#if not missing(found("grid_error_matched")) and found("grid_error_matched") < found("grid_error_hybrid") / 4 [ Our `matched` scheme removes most of that bias (@grid).]
 The paper expects similar results from two other rough models. For turbo's gain and its failure near $rho = 0$, that is
 #let (ou, cir) = ("similar-ou", "similar-cir").map(id => claim(id).verdict)
 #if ou == cir [#ou in both] else [#ou in one and #cir in the other] (@models).

@@ -5,6 +5,7 @@
 The numbers are those at our assumed settings; @sensitivity varies them. A variance ratio is
 always an estimator's variance over plain Monte Carlo's, so less is better. The grey source of a claim is its place in the paper. `results/claims.csv` holds this table.
 
+#show "lose mass": it => [#it (@bias)]
 #ruled(
   (2.5fr, 4.6fr, 1.15fr),
   ([The paper's claim], [Our finding, and its uncertainty], [Verdict]),

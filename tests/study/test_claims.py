@@ -146,6 +146,14 @@ def test_a_headline_quotes_one_whole_sentence():
     assert headlines(claims)["lead"].tolist() == ["It is 0.5%."]
 
 
+def test_the_headline_on_bias_gives_both_sides_and_a_verdict_for_each_price(committed):
+    lead = headlines(pd.read_csv(committed / "results/claims.csv")).set_index("id")["lead"]["bias"]
+    payoff, parity = lead.split(". ")
+    assert payoff.startswith(f"Against the expected payoff, the claim is {YES}: ")
+    assert parity.startswith(f"Against the parity price, the claim is {OPEN}: ")
+    assert payoff.count("%") == parity.count("%") == 4
+
+
 def test_a_resampled_median_is_that_of_the_repeated_values():
     rng = np.random.default_rng(0)
     values, draws, times = rng.normal(size=30), rng.integers(6, size=30), rng.poisson(1.5, (20, 6))

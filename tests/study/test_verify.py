@@ -109,15 +109,20 @@ def test_a_named_grid_beside_it_may_not_move(run):
     assert "method=3r" in line
 
 
-def test_rough_hestons_formula_has_its_error_bar_even_if_only_one_run_stored_it(run):
-    name, column = "other_models.parquet", "reference_grid_error"
-    table = pd.read_parquet(run / name).drop(columns=column, errors="ignore")
-    table.to_parquet(run.parent / "results" / name)
-    table.assign(**{column: 1e-3}).to_parquet(run / name)
-    change(run / name, "reference", lambda price: price + 1e-3, table["model"] == "rough-heston")
-    assert verify(run, name) == []
-    change(run / name, "reference", lambda price: price + 1e-2, table.index[-1])
-    assert len(verify(run, name)) == 1
+@pytest.mark.parametrize("stored", [True, False])
+@pytest.mark.parametrize("seed", [CONFIG["seed"], 7])
+@pytest.mark.parametrize("name", ["other_methods.csv", "other_models.parquet"])
+def test_an_inflated_grid_error_does_not_excuse_a_moved_price(run, name, seed, stored):
+    prices, csv = COLUMNS[name].continuous, name.endswith(".csv")
+    table = (pd.read_csv if csv else pd.read_parquet)(run / name)
+    rows = table.eval(prices.rows)
+    assert verify(run, name, seed=seed) == []
+    if not stored:
+        old = table.drop(columns=prices.grid_error)
+        (old.to_csv if csv else old.to_parquet)(run.parent / "results" / name, index=False)
+    change(run / name, prices.value, lambda value: value + 0.05, rows)
+    change(run / name, prices.grid_error, lambda _: 0.03, rows)
+    assert sum("error bar: " in line for line in verify(run, name, seed=seed)) == rows.sum() > 0
 
 
 def test_another_sweep_is_compared_by_its_distributions(run):

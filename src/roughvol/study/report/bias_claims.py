@@ -17,7 +17,7 @@ from roughvol.study.report.verdicts import (
     unmeasured,
 )
 
-_REFERENCES = "payoff", "parity"
+_REFERENCES = {"payoff": "expected payoff", "parity": "parity price"}
 
 
 def gap(sweep: pd.DataFrame) -> Findings:
@@ -40,11 +40,7 @@ def gap(sweep: pd.DataFrame) -> Findings:
 
 
 def bias(sweep: pd.DataFrame, batches: int) -> Findings:
-    """Against the expected payoff in continuous time, and against the parity price.
-
-    The second is the expected payoff on the simulated grid, where no mass is lost. Noise alone
-    puts at most LEVEL of the prices above either.
-    """
+    """Against each of a call's two prices. Noise alone puts at most LEVEL of the means above."""
     if sweep["lost_mass"].isna().all():
         yield from ((name, unmeasured("above")) for name in ("bias", "bias-alpha", "bias-modified"))
         return
@@ -56,23 +52,24 @@ def bias(sweep: pd.DataFrame, batches: int) -> Findings:
     plain, turbo, guarded = (
         cells[cells["estimator"] == name] for name in ("standard", "turbo", "modified-turbo")
     )
-    text = (
-        "Turbo is clearly too high in {} of cases against the continuous model's price and {} "
-        "against the grid's, while plain Monte Carlo is clearly too low in "
-        f"{_shares(plain, -1)}. On the other side, turbo is clearly too low in "
-        f"{_shares(turbo, -1)}, and plain Monte Carlo too high in {_shares(plain, 1)}."
+    text = " ".join(
+        f"Against the {words}, the claim is {{{name}.verdict}}: turbo is clearly too high in "
+        f"{{{name}.brief}} of cases and too low in {_share(turbo[name] < 0)}, and plain Monte "
+        f"Carlo in {_share(plain[name] > 0)} and {_share(plain[name] < 0)}."
+        for name, words in _REFERENCES.items()
     )
     yield "bias", _too_high(turbo, 100 * LEVEL, text, "%")
 
     text = (
-        "The share of turbo's prices that are clearly too high is {} points larger at α = 0 "
-        "against the continuous model's price, and {} against the grid's."
+        "The share of turbo's prices that are clearly too high is {payoff.brief} points larger at "
+        "α = 0 against the expected payoff, and {parity.brief} against the parity price."
     )
     yield "bias-alpha", _too_high(turbo, 0, text, split=turbo["alpha"] == 0)
 
     text = (
-        "For ρ > 0, guarded turbo is clearly too high for {} of the prices against the continuous "
-        "model's price, and for {} against the grid's."
+        "For ρ > 0, guarded turbo is clearly too high in {payoff.brief} of cases against the "
+        "expected payoff ({payoff.verdict}), and in {parity.brief} against the parity price "
+        "({parity.verdict})."
     )
     yield "bias-modified", _too_high(guarded, 100 * LEVEL, text, "%")
 
@@ -100,11 +97,8 @@ def off_the_payoff(cells: pd.DataFrame, batches: int | pd.Series) -> pd.Series:
     return np.sign(error).where(beyond_noise & (error.abs() > FAR_OFF * cells["reference"]), 0)
 
 
-def _shares(cells: pd.DataFrame, side: int) -> str:
-    """The share of the prices that are clearly on this side of each reference."""
-    if cells.empty:
-        return "n/a"
-    return " and ".join(f"{figure(100 * (cells[name] == side).mean())}%" for name in _REFERENCES)
+def _share(cases: pd.Series) -> str:
+    return f"{figure(100 * cases.mean())}%" if len(cases) else "n/a"
 
 
 def _median_percent(shares: pd.Series) -> str:

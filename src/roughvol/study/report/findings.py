@@ -138,6 +138,8 @@ def _off(cells: pd.DataFrame, batches: int) -> Numbers:
     """For rho > 0, the shares of mean prices clearly above the expected payoff, and below it."""
     cells = cells[(cells["rho"] > 0) & (cells["reference"] > SMALLEST_PRICE)]
     cells = cells.dropna(subset="lost_mass")
+    yield "bias_none_lost", (cells["lost_mass"] == 0).mean()
+    yield "bias_under_1%_lost", (cells["lost_mass"] < 0.01 * cells["reference"]).mean()
     for name, side in off_the_payoff(cells, batches).groupby(cells["estimator"]):
         yield f"bias_above_{name}", (side > 0).mean()
         yield f"bias_below_{name}", (side < 0).mean()

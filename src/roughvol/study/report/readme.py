@@ -37,8 +37,10 @@ def _verdicts(claims: pd.DataFrame) -> str:
         "Below, ρ is the correlation between the share and its volatility. The three ways, or "
         "schemes, are the exact Cholesky method and two approximations, hybrid and rDonsker. The "
         "guard replaces an impossible turbo price by that of plain Monte Carlo. For ρ > 0 a call "
-        "has two prices: its average payoff in the continuous model, and that on a grid of time "
-        "steps. The grid's is higher, because it includes huge payoffs that are too rare to sample."
+        "has two prices. The *expected payoff* is what it pays on average in the model itself. The "
+        "*parity price* is the limit of that average on ever finer grids of time steps. It can be "
+        "higher, as it counts huge payoffs too rare to sample, but the two often differ by next to "
+        "nothing. A sample that misses such payoffs falls short, so only “too high” shows a bias."
     )
     note = (
         "† rests on settings that the paper does not give, or on the speed of its MATLAB code, so "

@@ -15,17 +15,16 @@ from roughvol.study.report.verdicts import (
 # Each topic's sentence, with the verdicts that it may be said on.
 _TOPICS: dict[str, tuple[str, dict[str, tuple[str, ...]]]] = {
     "turbo, a method that cuts the noise of simulated option prices": (
-        "The paper's main warning holds: turbo, a method that cuts the noise of simulated option "
-        "prices, works well when a share and its volatility move clearly in opposite "
-        "directions, but otherwise it can turn unstable and give prices that are far off.",
+        "The paper's main warning holds: turbo, which cuts the noise of simulated option prices, "
+        "works well when a share and its volatility move clearly in opposite directions, but "
+        "otherwise can be unstable and far off.",
         dict.fromkeys(
             ["variance-falls", "turbo-failure", "turbo-failure-bias", "unstable-positive"],
             (REPRODUCED,),
         ),
     ),
     "turbo's bias": (
-        "Whether turbo is biased when the two move together depends on which price is taken for "
-        "the true one.",
+        "Whether turbo is biased when they move together depends on which price is taken as true.",
         dict.fromkeys(["bias", "bias-modified"], (BY_REFERENCE,)),
     ),
     "the guard that it proposes for turbo": (
@@ -34,7 +33,7 @@ _TOPICS: dict[str, tuple[str, dict[str, tuple[str, ...]]]] = {
     ),
     "its three ways to simulate the volatility": (
         "The paper's three ways to simulate the volatility agree at a path's end, but its time "
-        "steps leave an error in prices, and on our machine the way that it recommends is often "
+        "steps leave an error in prices, and on our machine the recommended one is often "
         "not the fastest.",
         {
             "equal-quality": (REPRODUCED,),
@@ -57,6 +56,7 @@ def conclusion(claims: pd.DataFrame) -> str:
 
 
 def headlines(claims: pd.DataFrame) -> pd.DataFrame:
-    """The claims of the paper's abstract and conclusion, each with its finding's first sentence."""
+    """The paper's main claims, each with its finding's first sentence, or one for each price."""
     shown = claims[claims["headline"].notna()].fillna("")
-    return shown.assign(lead=[re.split(r"(?<=\.) ", text)[0] for text in shown["reproduced"]])
+    end = re.compile(r"(?<=\.) (?!Against the parity price)")
+    return shown.assign(lead=[end.split(text)[0] for text in shown["reproduced"]])

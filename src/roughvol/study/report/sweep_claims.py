@@ -90,7 +90,10 @@ def stability(sweep: pd.DataFrame, published: Published) -> Findings:
         )
         if name == "unstable-positive":
             own = _often_noisier(turbo, published).verdict
-            text += f"; by the paper's own measure the claim is {own}"
+            text += (
+                "; by the paper's measure, how often turbo's sample variance exceeds plain Monte "
+                f"Carlo's, the claim is {own}"
+            )
         text += ". The gap is {} points."
         if name == "unstable-positive":
             text += _where_unstable(turbo[split], unstable[split] > 0)

@@ -27,7 +27,7 @@ class Interval(NamedTuple):
 class Finding(NamedTuple):
     """Our side of a claim. `reproduced` is whole sentences, and `brief` their main number.
 
-    Page 1 and the README quote the first sentence alone, so it names its subject.
+    Page 1 and the README quote its start alone (see `headlines`), so that names its subject.
     """
 
     reproduced: str
@@ -113,12 +113,12 @@ def about(ours: Interval, published: float, text: str, unit: str = "") -> Findin
 
 
 def against_both(payoff: Finding, parity: Finding, text: str) -> Finding:
-    """A claim of bias, judged against each of a call's two prices. `text` has a {} for each."""
+    """A claim of bias, judged against each of a call's two prices. `text` quotes both."""
     verdicts = {payoff.verdict, parity.verdict}
     verdict = BY_REFERENCE if REPRODUCED in verdicts else INCONCLUSIVE
     return payoff._replace(
-        reproduced=text.format(payoff.brief, parity.brief),
-        uncertainty=f"{payoff.uncertainty}, and {parity.uncertainty.partition(': ')[2]}",
+        reproduced=text.format(payoff=payoff, parity=parity),
+        uncertainty=f"{payoff.uncertainty}, and {parity.uncertainty.partition('interval ')[2]}",
         verdict=payoff.verdict if len(verdicts) == 1 else verdict,
         brief=f"{payoff.brief}, {parity.brief}",
     )
@@ -159,5 +159,5 @@ def listed(parts: Sequence[str]) -> str:
 def _placed(ours: Interval, yes: bool, no: bool, rule: str, text: str, unit: str) -> Finding:
     verdict = REPRODUCED if yes else NOT_REPRODUCED if no else INCONCLUSIVE
     brief, low, high = (figure(value) + ("" if np.isnan(value) else unit) for value in ours)
-    uncertainty = f"{1 - LEVEL:.0%} interval: {low} to {high}"
+    uncertainty = f"{1 - LEVEL:.0%} interval for {brief}: {low} to {high}"
     return Finding(text.format(brief), uncertainty, rule, verdict, brief, ours)

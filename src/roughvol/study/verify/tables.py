@@ -21,7 +21,7 @@ class Continuous:
     rows: str  # The condition that picks them.
     value: str
     stderr: str
-    grid_error: str  # Results up to release 0.4 lack this column.
+    grid_error: str  # Results up to release 0.4 lack this column, which then counts as 0.
 
 
 @dataclass(frozen=True)
@@ -77,10 +77,6 @@ def _continuous(
     """The two 95% intervals must overlap, and ours must not achieve that by being much wider."""
     new, old = (
         _floats(t).reindex(columns=[prices.stderr, prices.grid_error]) for t in (ours, theirs)
-    )
-    # A table without the column of grid errors is given the other's.
-    new, old = (
-        a.fillna({prices.grid_error: b[prices.grid_error]}) for a, b in ((new, old), (old, new))
     )
     bar, committed = (1.96 * t[prices.stderr] + t[prices.grid_error].fillna(0) for t in (new, old))
     allowed = bar + committed
