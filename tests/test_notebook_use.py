@@ -99,7 +99,7 @@ def test_a_book_keeps_its_index_and_counts_its_expiries():
     assert_array_equal(by_column["price"], found["price"])
     with pytest.raises(ValueError, match="date="):
         rv.price_options(MODEL, book)
-    with pytest.raises(ValueError, match="Qty must be a number, got lots in the row a"):
+    with pytest.raises(ValueError, match="index a: quantity must be a number, got 'lots'"):
         rv.price_options(MODEL, book.assign(Qty=[1, "lots", 2]), date="2027-01-01")
 
 
@@ -107,7 +107,7 @@ def test_a_book_takes_the_readers_advice_and_warns_of_a_side():
     book = pd.DataFrame({"strike": [100], "expiry": ["03/04/2027"], "quantity": 5, "side": "sell"})
     with pytest.raises(ValueError, match="date_order="):
         rv.price_options(MODEL, book, date="2027-01-01")
-    with pytest.warns(rv.InputWarning, match="'side' is not read"):
+    with pytest.warns(rv.InputWarning, match="also takes in 'side'"):
         found = rv.price_options(MODEL, book, date="2027-01-01", date_order="mdy", **SMALL)
     assert found["maturity"][0] == 62 / 365
 

@@ -54,6 +54,7 @@ class Stein(BaseModel):
     symbol: str | None = field(default=None, compare=False, repr=False, kw_only=True)
     clock: Clock | None = field(default=None, compare=False, repr=False, kw_only=True)
     lacks_vix: bool = field(default=False, compare=False, repr=False, kw_only=True)
+    american_quotes: bool = field(default=False, compare=False, repr=False, kw_only=True)
     vol_of_vol = "nu"
 
     def __post_init__(self):

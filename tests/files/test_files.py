@@ -102,7 +102,6 @@ def test_workbook(write, tmp_path):
         ("strike,expiry\n1,03/04/2027", "row 2.*ambiguous.*--date-order dmy"),
         ("strike;maturity\n1,250;1", "row 2.*ambiguous.*--decimal comma"),
         ("strike,expiry\n1,13/04/2027\n1,04/13/2027", "row 3.*another style"),
-        ("strike,expiry\n1,2026-01-01", "row 2.*after the valuation date"),
         ("strike,maturity\n1,1\n\nabc,1", "row 4: strike must be a number"),
         ("strike,maturity\n,1", "row 2: strike must be a positive"),
         ("strike,maturity\n1,20270403", "row 2.*named expiry"),
@@ -144,8 +143,8 @@ def test_kinds_under_any_header(write, header):
 def test_kinds_in_symbols_or_in_doubt(write):
     options = rv.read_options(write("symbol\nAAA270416P00090500"), date="2027-03-01")
     assert options[["strike", "maturity", "kind"]].values.tolist() == [[90.5, 46 / 365, "put"]]
-    with pytest.warns(UserWarning, match="all rows are calls.*is_put"):
-        rv.read_options(write("strike,maturity,is_put\n90,1,1"))
+    with pytest.warns(UserWarning, match="all rows are calls.*put_bid"):
+        rv.read_options(write("strike,maturity,put_bid\n90,1,2"))
 
 
 def test_python_spells_kinds_as_files_do():

@@ -3,30 +3,31 @@
 from __future__ import annotations
 
 import datetime
+import os
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from roughvol.books.reading import read_book, valuation_date
-from roughvol.files.headers import key
+from roughvol.books.reading import Book, read_book
+from roughvol.books.valuing import price_book
+from roughvol.files.source import Source
 from roughvol.market.calendar.maturities import MAX_MATURITY
-from roughvol.models.base import BaseModel, ModelOrFit, checked, in_years, with_market
+from roughvol.models.base import ModelOrFit, checked, in_years
 from roughvol.models.forwards import ForwardCurve
-from roughvol.products.european import price
 from roughvol.products.greek_table import GreekTable
-from roughvol.products.greeks import MIN_VARIANCE_DELTA
-from roughvol.products.greeks import greeks as greeks_table
-from roughvol.support.messages import warn
-from roughvol.support.validation import flag, one_kind_each, positive_vector, strikes_by_maturity
+from roughvol.support.validation import (
+    flag,
+    kind_names,
+    one_kind_each,
+    positive_vector,
+    strikes_by_maturity,
+)
 
-_QUANTITIES = ("quantity", "quantities", "qty", "position", "contracts")
-# Columns that would change a position's sign or size, in ways that differ from desk to desk.
-_NOT_READ = ("side", "direction", "buysell", "longshort", "multiplier", "contractsize", "notional")
-_OF_READING = ("columns", "maturity_unit", "date_order", "decimal")  # Arguments of `read_options`.
-_Model = TypeVar("_Model", bound=BaseModel)
+# Arguments of `read_options`.
+_OF_READING = ("columns", "maturity_unit", "date_order", "decimal", "encoding", "sheet")
 
 
 def surface(
@@ -70,7 +71,7 @@ def surface(
 
 def price_options(
     model: ModelOrFit,
-    strikes: ArrayLike | pd.DataFrame,
+    strikes: ArrayLike | Source,
     maturities: ArrayLike | None = None,
     kind: ArrayLike | None = None,
     *,
@@ -78,6 +79,8 @@ def price_options(
     progress: Callable[[int], object] | None = None,
     greeks: bool = False,
     date: datetime.date | str | None = None,
+    symbol: str | None = None,
+    exercise: str | None = None,
     **options: Any,
 ) -> pd.DataFrame:
     """Price a book, or the options (strikes[i], maturities[i]): a row for each, in the order given.
@@ -89,8 +92,8 @@ def price_options(
     ----------
     model : a `Model`, a `RoughHeston` or a fit
     strikes : the strikes, or a book
-        A book is a DataFrame that `read_options` can read: it has a strike, a maturity in years
-        or an expiry, and perhaps a kind and a quantity.
+        A book is a DataFrame or a file that `read_options` can read. It may also hold shares,
+        American options and options on the VIX.
     maturities : in years, or expiries beside `date` or for a model with a date. A book has its own.
     kind : "call", "put" or "otm", for all options or for each. By default a book's own, or calls.
     forwards : a `ForwardCurve`, which replaces the model's own forwards, or its rate and dividend
@@ -98,6 +101,8 @@ def price_options(
     greeks : whether to add the columns of the function `greeks`, which then takes the `options`
     date : the day on which the options are valued; by default the book's, or else the model's
         A model with an earlier date of its own is rolled to it, as by `model.at(date)`.
+    symbol : the underlying whose rows are priced; by default the model's, or the book's only one
+    exercise : "american" or "european", for all rows; by default a row's own, or European
     **options : those of `price`, such as `paths` and `rng`; and of `read_options`, for a book
 
     Returns
@@ -106,6 +111,8 @@ def price_options(
         The fields of `Prices` as columns, for one option each. It has the index of the book, or
         of the first argument that is a Series. A book with quantities also gets `quantity` and
         `value`, which is the quantity times the price. Its Greeks stay those of one option.
+        `position_value` takes in a side and a multiplier too, if the book has either.
+        A row that is not priced has NaN, and its reason as its `status`.
 
     Examples
     --------
@@ -117,87 +124,70 @@ def price_options(
     >>> priced["value"].round().to_dict()
     {'a': 15.0, 'b': -21.0}
     """
-    own = checked(model).forwards
-    model, forwards = with_market(model, forwards)  # Here, so that it warns once.
     given = (strikes, maturities, kind)
     index = next((each.index for each in given if isinstance(each, pd.Series | pd.DataFrame)), None)
-    book = quantities = None
     reading = {name: options.pop(name) for name in _OF_READING if name in options}
-    if isinstance(strikes, pd.DataFrame):
+    if isinstance(strikes, pd.DataFrame | str | os.PathLike):
         if maturities is not None:
             raise ValueError("a book has its own maturities or expiries: leave out maturities")
-        book, quantities = read_book(strikes, model, date=date, **reading), _quantities(strikes)
-        if quantities is not None and (unread := [x for x in book if key(x) in _NOT_READ]):
-            warn(
-                f"the book's column {unread[0]!r} is not read, so `value` is the quantity times "
-                "the price: give signed quantities, in units of the underlying"
-            )
-        if len(book) != len(strikes):
-            raise ValueError("the book has rows that hold no option: drop them first")
-        if kind is not None and "kind" in book:
-            raise ValueError("the book has a column for the kind: leave out kind")
-        strikes, maturities, kind = book["strike"], book["maturity"], book.get("kind", kind)
+        book = _with_all_rows(
+            read_book(strikes, checked(model), date=date, symbol=symbol, **reading), strikes, kind
+        )
+        index = book.frame.index if index is None else index
     elif maturities is None:
         raise ValueError("price_options needs maturities, or a book as a DataFrame")
-    elif date is not None:
+    elif symbol is not None:
+        raise ValueError("symbol is for a book, whose rows name their underlyings")
+    else:
+        book = _book_of(model, strikes, maturities, kind, date, reading)
+    settings = {"forwards": forwards, "progress": progress, "exercise": exercise}
+    table = price_book(model, book, greeks=flag("greeks", greeks), **settings, **options)
+    table = table if index is None else table.set_axis(index)
+    return GreekTable.of(table, table.attrs.get("note")) if greeks else table
+
+
+def _with_all_rows(book: Book, source: Source, kind: ArrayLike | None) -> Book:
+    """With the rows of a DataFrame that the reader skips, such as empty ones, and any `kind`."""
+    if book.fault:
+        raise ValueError(book.fault)
+    rows = book.rows
+    if isinstance(source, pd.DataFrame) and len(rows) < len(source):
+        rows = rows.set_axis(rows["number"] - 2).reindex(range(len(source)))
+        rows = rows.fillna({"reason": "not-an-option", "kind": ""}).assign(
+            is_vix=rows["is_vix"].eq(True)
+        )
+    if kind is not None:
+        kinds = kind_names(one_kind_each(kind, len(rows)), ("call", "put", "otm"))
+        if np.any((rows["kind"] != kinds) & rows["kind"].isin(["call", "put", "otm"])):
+            raise ValueError("the book has a column for the kind: leave out kind")
+        rows = rows.assign(kind=rows["kind"].mask(rows["strike"] > 0, kinds))
+    return book._replace(rows=rows)
+
+
+def _book_of(
+    model: ModelOrFit, strikes: Any, maturities: Any, kind: Any, date: Any, reading: dict[str, Any]
+) -> Book:
+    """From the arguments of `price_options`, which must all be options that have not expired."""
+    start = None
+    if date is not None:
         ends = pd.Series(maturities).to_numpy()
         column = "maturity" if ends.dtype.kind in "fi" and np.all(ends < MAX_MATURITY) else "expiry"
-        book = read_book(pd.DataFrame({"strike": 1.0, column: ends}), model, date=date, **reading)
-        maturities = book["maturity"]
+        dated = read_book(
+            pd.DataFrame({"strike": 1.0, column: ends}), checked(model), date=date, **reading
+        )
+        maturities, start = dated.rows["maturity"], dated.date
+        for end in ends[~(maturities > 0)][:1]:
+            raise ValueError(f"{column} {end} must lie after the valuation date")
     elif reading:
         raise ValueError(f"{next(iter(reading))} is for a book, or for expiries beside date")
-
     levels = positive_vector("strikes", strikes)
     times = positive_vector("maturities", in_years(model, maturities, "maturities"))
-    if book is not None and forwards is not None and forwards == own:
-        model, forwards = with_market(valued_with(model.changed(forwards=forwards), book), None)
-    elif book is not None:  # Forwards other than the model's own are those of the book's day.
-        model = valued_with(model, book)
     if len(levels) != len(times):
         raise ValueError(
             f"strikes and maturities must be equally long, got {len(levels)} and {len(times)}"
         )
-    kinds, parts = one_kind_each("call" if kind is None else kind, len(levels)), []
-    for maturity in np.unique(times).tolist():
-        rows = np.flatnonzero(times == maturity)
-        terms = model, levels[rows], maturity, kinds[rows]
-        if flag("greeks", greeks):
-            parts.append(greeks_table(*terms, forwards=forwards, **options).set_axis(rows))
-        else:
-            parts.append(price(*terms, forwards=forwards, **options).to_frame().set_axis(rows))
-        if progress:
-            progress(len(rows))
-    table = pd.concat(parts).sort_index().reset_index(drop=True)
-    if quantities is not None:
-        table = table.assign(quantity=quantities, value=quantities * table["price"])
-        # Columns keep their places from release to release, and these are the newest.
-        table = table[sorted(table, key=lambda name: name.startswith(MIN_VARIANCE_DELTA))]
-    table = table if index is None else table.set_axis(index)
-    return GreekTable.of(table, parts[0].attrs.get("note")) if greeks else table
-
-
-def valued_with(model: _Model, book: pd.DataFrame) -> _Model:
-    """`model` on the day of a book from `read_book`, if both have a date."""
-    date = valuation_date(book)
-    if model.date is None or date is None:
-        return model
-    if not model.calendar().is_after(date):
-        return model.at(date)
-    warn(
-        f"the options are valued on {date}, before the model's own date, {model.date}. Its curves "
-        "cannot be rolled back, so their days do not match the calendar's: fit that day's quotes"
+    kinds = kind_names(
+        one_kind_each("call" if kind is None else kind, len(levels)), ("call", "put", "otm")
     )
-    return model
-
-
-def _quantities(book: pd.DataFrame) -> np.ndarray | None:
-    names = [name for name in book if key(name) in _QUANTITIES]
-    if not names:
-        return None
-    if len(names) > 1:
-        raise ValueError(f"the book has several columns of quantities, {names}: keep one")
-    numbers = pd.to_numeric(book[names[0]], errors="coerce").to_numpy(float, na_value=np.nan)
-    for i in np.flatnonzero(~np.isfinite(numbers))[:1]:
-        given = book[names[0]].iloc[i]
-        raise ValueError(f"{names[0]} must be a number, got {given} in the row {book.index[i]}")
-    return numbers
+    rows = pd.DataFrame({"strike": levels, "maturity": times, "kind": kinds})
+    return Book(rows, rows.assign(exercise="", reason="", is_vix=False), start)

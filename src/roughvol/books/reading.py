@@ -1,39 +1,56 @@
-"""Lists of options to price."""
+"""The one reader of books, for the command and for Python."""
 
 from __future__ import annotations
 
 import datetime
-import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from roughvol.books.columns import BookTable
+from roughvol.books.holdings import SHARE, holdings, on_underlying
+from roughvol.books.sizes import read_size, units
+from roughvol.files import numbers
 from roughvol.files.finding import Dialect
-from roughvol.files.headers import column_setting
+from roughvol.files.headers import column_setting, key
 from roughvol.files.source import Source
 from roughvol.market.calendar import settlement
-from roughvol.market.calendar.clocks import timed
+from roughvol.market.calendar.clocks import on_their_exchange, timed
 from roughvol.market.calendar.maturities import (
     IN_YEARS,
     SOURCES,
+    find_expiries,
     given_moment,
+    lengths,
     source_of_maturities,
     years,
 )
-from roughvol.market.contracts.symbols import add_terms, any_contract
-from roughvol.market.contracts.underlyings import ticker
+from roughvol.market.contracts.underlyings import is_volatility_index, underlying_of
 from roughvol.market.quotes.units import years_warning
-from roughvol.market.tables.table import Headers, OptionTable
 from roughvol.models.base import BaseModel
 from roughvol.models.clock import Clock, checked_date
 from roughvol.support.calendar import NEW_YORK, day_of
 from roughvol.support.messages import setting, warn
 from roughvol.support.validation import Array
 
-_COLUMNS = ("strike", *SOURCES, "date", "kind", "contract", "root", "am_settlement")
-_VALUED_ON = "valued_on"  # In a book's attrs.
+_VALUED_ON, _NAMED = "valued_on", "roughvol_columns"  # In a book's attrs.
+_HALF_A_DAY = 0.5 / 365  # An option that settled less than this long ago did so today.
+
+
+class Book(NamedTuple):
+    """`frame` is the user's table, and `rows` has what each of its rows holds.
+
+    `rows` has the columns of `holdings`, `maturity`, the row's `number` in its file, and any
+    `quantity` and `units`. `notes` are for whoever values it. `fault` is why sizes were not read.
+    """
+
+    frame: pd.DataFrame
+    rows: pd.DataFrame
+    date: datetime.date | None = None
+    notes: tuple[str, ...] = ()
+    fault: str = ""
 
 
 def read_options(
@@ -44,10 +61,11 @@ def read_options(
     columns: Mapping[str, str] | None = None,
     **dialect: str | None,
 ) -> pd.DataFrame:
-    """Read strike, maturity or expiry, and kind if it is there, from a table in a file.
+    """Read a book: each row's strike, maturity or expiry, and kind, from columns or its symbol.
 
-    Those columns get their standard names and spellings, and `maturity` is in years. All others
-    are kept as they are. The index is a DataFrame's own, or the row's number in the file.
+    Those columns get their standard names and spellings, and `maturity` is in years. Quantities
+    and multipliers become numbers, and all other columns are kept as they are. A row that is no
+    option has no maturity. The index is a DataFrame's own, or the row's number in the file.
     An American index's options that settle at the opening end there, as in `read_chain`.
 
     Parameters
@@ -62,7 +80,7 @@ def read_options(
     Returns
     -------
     DataFrame
-        A row for each option, which `price_options` takes as a book. `attrs["valued_on"]` has the
+        The book's rows, as `price_options` takes them. `attrs["valued_on"]` has the
         date from which expiries were counted, to which a fit is then rolled.
 
     Examples
@@ -74,7 +92,10 @@ def read_options(
     >>> options[["kind", "maturity"]].values.tolist()
     [['put', 0.2]]
     """
-    return read_book(path, None, date=date, maturity_unit=maturity_unit, columns=columns, **dialect)
+    book = read_book(path, None, date=date, maturity_unit=maturity_unit, columns=columns, **dialect)
+    if book.fault:
+        warn(f"{book.fault}. The column is kept as it is")
+    return book.frame
 
 
 def read_book(
@@ -83,89 +104,153 @@ def read_book(
     /,
     *,
     date: datetime.date | str | None = None,
+    symbol: str | None = None,
     maturity_unit: str | None = None,
     columns: Mapping[str, str] | None = None,
     **dialect: str | None,
-) -> pd.DataFrame:
-    """As `read_options`, with expiries counted on the clock of a `model` that has a date."""
-    clock = model.calendar() if model and model.date else None
-    headers, style = Headers(_COLUMNS, columns), Dialect(**dialect)
-    table = OptionTable(headers.find_one(path, style), headers, style, maturity_unit is not None)
-    add_terms(table, any_contract)
-    table.find_kinds()
-    parsed: dict[str, Any] = {"strike": table.positive("strike")}
-    source = source_of_maturities(table, date is not None)
-    if clock and date is not None and valuation_date(path) and "expiry" in table:
-        if given_moment(table, "date", date) != valuation_date(path):
-            source = "expiry"  # Its maturities are those of another day.
-    if source != "expiry" and date is not None and not clock:
-        warn(f"{table.name} gives maturities, so {setting('date')} is not used")
-    start = _start(table, date) if source == "expiry" or (clock and date is not None) else None
-    start = start or valuation_date(path) or (clock.date if clock else None)
-    morning = _mornings(table, start) if start and source == "expiry" else None
-    counted = None
-    if clock and start and source == "expiry":
-        counted = _on_clock(table, clock, start, morning)
-    maturity = years(table, source, start, maturity_unit, morning, counted)
-    for i in np.flatnonzero(maturity <= 0).tolist():
-        cell = table.column(source)[i]
-        table.fail(i, f"{source} {cell!r} must lie after the valuation date")
-    if (
-        source in IN_YEARS
-        and maturity_unit is None
-        and (message := years_warning(maturity, "read_options"))
-    ):
-        warn(f"{table.name}: {message}")
-    if source == "expiry":
-        parsed["expiry"] = [day_of(moment) for moment in table.moments("expiry")]
-    parsed["maturity"] = maturity
-    if "kind" in table:
-        parsed["kind"] = table.kinds(also=("otm",))
-    elif "kind" not in table.named:
-        _warn_of_puts(table)
+) -> Book:
+    """As `read_options`. A `model` chooses the underlying, and counts expiries on its clock."""
+    has_unit = maturity_unit is not None
+    if isinstance(path, pd.DataFrame) and isinstance(columns, Mapping | None):
+        earlier = path.attrs.get(_NAMED, {}).items()
+        columns = {**{n: h for n, h in earlier if h in ("", *path.columns)}, **(columns or {})}
+    table = BookTable(path, columns, Dialect(**dialect), has_unit, keeps_labels=model is not None)
+    find_expiries(table)
+    rows = holdings(table).assign(number=table.rows)
+    is_share = (rows["kind"] == SHARE).to_numpy()
+    is_held = is_share | (rows["strike"] > 0).to_numpy()
+    sizes, fault, notes = {}, "", list[str]()
+    try:
+        for name in ("quantity", "multiplier"):
+            if (size := read_size(table, name, is_held)) is not None:
+                sizes[name] = size
+    except ValueError as error:
+        sizes, fault = {}, str(error)
+    if model is not None:
+        rows = on_underlying(rows, table.name, model.symbol, symbol)
+    if "quantity" in sizes:
+        held, notes = units(table, sizes, is_share & (rows["reason"] == "").to_numpy())
+        rows = rows.assign(quantity=sizes["quantity"], **({} if held is None else {"units": held}))
 
-    frame = pd.DataFrame(table.body, dtype=object)
-    names = [f"input_{cell}" if cell in parsed else str(cell) for cell in table.header]
-    for name, values in parsed.items():
-        position = table.positions.get(name, [len(names)])[0]
-        frame[position], names[position : position + 1] = values, [name]
-    frame = frame.set_axis(names, axis=1).set_axis(table.index(names))
+    ends, start = _ends(table, rows, path, model, date, maturity_unit)
+    rows["maturity"] = ends["maturity"]
+    is_open = (rows["reason"] == "") & ~is_share
+    rows.loc[is_open & rows["maturity"].isna(), "reason"] = "no-expiry"
+    rows.loc[is_open & (rows["maturity"] < -_HALF_A_DAY), "reason"] = "expired"
+    parsed = {"strike": rows["strike"], **ends}
+    if (kinds := rows["kind"].mask(is_share, "")).any():
+        parsed["kind"] = kinds.mask(kinds == "")
+    frame = _frame(table, parsed, sizes)
+    if named := {n: h for n, h in table.named.items() if n not in (*parsed, *SOURCES)}:
+        frame.attrs[_NAMED] = named
     if start:
         frame.attrs[_VALUED_ON] = start.isoformat()
-    return frame
+    return Book(frame, rows, start, tuple(notes), fault)
 
 
-def valuation_date(book: Source) -> datetime.date | None:
-    """The date from which the maturities were counted, if the book was read with one."""
-    text = getattr(book, "attrs", {}).get(_VALUED_ON)
-    return checked_date(_VALUED_ON, text) if text else None
+def _frame(table: BookTable, terms: dict[str, Any], sizes: dict[str, Array]) -> pd.DataFrame:
+    """The table with what was read in place of its cells. Words that were not read stay."""
+    frame = pd.DataFrame(table.body, dtype=object)
+    names = [f"input_{cell}" if cell in terms else str(cell) for cell in table.header]
+    for name, values in (terms | sizes).items():
+        position, cells = table.positions.get(name, [len(names)])[0], list(values)
+        for i in np.flatnonzero(pd.isna(cells)) if name in table.positions else ():
+            if not numbers.is_missing(cell := table.body[i][position]):
+                cells[i] = cell if name in sizes or not numbers.readings(cell) else np.nan
+        frame[position] = cells
+        if name in terms:
+            names[position : position + 1] = [name]
+    return frame.set_axis(names, axis=1).set_axis(table.index(names))
+
+
+def _ends(
+    book: BookTable,
+    rows: pd.DataFrame,
+    path: Source,
+    model: BaseModel | None,
+    date: datetime.date | str | None,
+    unit: str | None,
+) -> tuple[dict[str, pd.Series], datetime.date | None]:
+    """The options' maturities and any expiries, and the date from which they count."""
+    options = rows[rows["strike"] > 0]
+    table, clock = book.subset(options.index.tolist()), model and model.date and model.calendar()
+    table["root"] = options["root"].tolist()
+    if options["expiry"].notna().any() and len(table.alternatives("expiry")) < 2:
+        own = table.column("expiry") if "expiry" in table else [""] * len(table)
+        pairs = zip(own, options["expiry"], strict=True)
+        table["expiry"] = [(end or "") if numbers.is_missing(cell) else cell for cell, end in pairs]
+    # In a list of quotes the trade date is theirs. In a book, it is when a position was opened.
+    is_traded = "date" not in table.named and "trade" in key(table.label("date"))
+    if is_traded and (clock or "quantity" in book):
+        table.positions["date"] = [
+            i for i in table.places("date") if "trade" not in key(table.header[i])
+        ][:1]
+        if not table.positions["date"]:
+            table.drop("date")
+
+    text = getattr(path, "attrs", {}).get(_VALUED_ON)
+    counted_from = checked_date(_VALUED_ON, text) if text else None
+    is_new_day = date is not None and given_moment(table, "date", date) != counted_from
+    source = source_of_maturities(table, date is not None)
+    if clock and counted_from and is_new_day and "expiry" in table:
+        source = "expiry"  # Its maturities are those of another day.
+    has_end = [not numbers.is_missing(cell) for cell in table.column(source)]
+    if any(has_end):
+        table.keep(has_end)
+        options = options[has_end]
+
+    if source == "expiry" or (clock and date is not None):
+        start = _start(table, date)
+        if is_traded and date is None and "trade" in key(table.label("date")):
+            warn(f"{table.name} is valued on its {table.label('date')!r}; see {setting('date')}")
+    else:
+        start = _date_of_maturities(table, clock, source, unit) if clock and not text else None
+        if is_new_day:
+            warn(f"{table.name} gives maturities, so {setting('date')} is not used")
+    start = start or counted_from or (clock.date if clock else None)
+    morning = _mornings(table, start) if start and source == "expiry" else None
+    counted = (
+        _on_clock(table, model, start, morning) if model and clock and start and morning else None
+    )
+    maturity = years(table, source, start, unit, morning, counted)
+    if source in IN_YEARS and unit is None and np.any(maturity > 0):
+        if message := years_warning(maturity[maturity > 0], "read_options"):
+            warn(f"{table.name}: {message}")
+    ends: dict[str, Any] = {"maturity": maturity}
+    if source == "expiry":
+        ends = {"expiry": [day_of(moment) for moment in table.moments("expiry")], **ends}
+    return {
+        name: pd.Series(v, options.index).reindex(rows.index) for name, v in ends.items()
+    }, start
 
 
 def _on_clock(
-    table: OptionTable, clock: Clock, start: datetime.date, morning: list[bool] | None
+    table: BookTable, model: BaseModel, start: datetime.date, morning: list[bool]
 ) -> Array:
     """The years to each expiry. In America, a row's root says whether it ends at the opening."""
     expiries = table.moments("expiry")
+    is_vix = [is_volatility_index(underlying_of(root)) for root in table.column("root")]
+    rows, maturities = list(zip(expiries, morning, is_vix, strict=True)), {}
     # On the model's own day an earlier hour changes nothing, unless options expire on that day.
-    if clock.elapsed(start) > 0 or clock.is_after(start) or day_of(start) in map(day_of, expiries):
-        clock = clock.on(start)
-    if morning and clock.hours == NEW_YORK:
-        expiries = [timed(*row) for row in zip(expiries, morning, strict=True)]
-    maturities = {expiry: clock.maturity(expiry) for expiry in set(expiries)}
-    return np.array([maturities[expiry] for expiry in expiries])
+    ends_today = day_of(start) in map(day_of, expiries)
+    is_told = "am_settlement" in table or any(table.column("root"))
+    for expiry, is_early, of_vix in set(rows):
+        clock = model.calendar(of_vix=of_vix)
+        if clock.elapsed(start) > 0 or clock.is_after(start) or ends_today:
+            clock = clock.on(start)
+        end = timed(expiry, is_early) if is_told and clock.hours == NEW_YORK else expiry
+        maturities[expiry, is_early, of_vix] = clock.maturity(end)
+    return np.array([maturities[row] for row in rows])
 
 
-def _start(table: OptionTable, date: datetime.date | str | None) -> datetime.date | None:
+def _start(table: BookTable, date: datetime.date | str | None) -> datetime.date | None:
     if date is not None:
         if len({str(cell) for i in table.positions.get("date", ()) for cell in table.cells(i)}) > 1:
-            ignored = (
-                f"{table.name} has several dates, but all rows are valued on {setting('date')}"
-            )
-            warn(ignored)
-        return given_moment(table, "date", date)
+            warn(f"{table.name} has several dates, but all rows are valued on {setting('date')}")
+        return on_their_exchange(table, [given_moment(table, "date", date)])[0]
     if "date" not in table:
         return None
-    first, *others = table.moments("date")
+    first, *others = on_their_exchange(table, table.moments("date"))
     for i, other in enumerate(others, 1):
         if day_of(other) != day_of(first):
             change = f"the date changes from {day_of(first)} to {day_of(other)}"
@@ -175,27 +260,28 @@ def _start(table: OptionTable, date: datetime.date | str | None) -> datetime.dat
     return first if all(other == first for other in others) else day_of(first)
 
 
-def _mornings(table: OptionTable, start: datetime.date) -> list[bool] | None:
-    """Which options settle at the opening, as in a chain. A column of tickers gives roots too."""
-    for name in ("root", "contract"):
-        if columns := table.alternatives(name):
-            known = {cell: any_contract(str(cell)) for cell in set(columns[0])}
-            roots = {cell: ticker(terms.root if terms else cell) for cell, terms in known.items()}
-            table["root"] = [roots[cell] for cell in columns[0]]
-            break
+def _date_of_maturities(
+    table: BookTable, clock: Clock, source: str, unit: str | None
+) -> datetime.date | None:
+    """The book's own valuation date. Beside maturities, a column "date" may hold the expiries."""
+    try:
+        if "date" in table and "expiry" not in table:
+            to_dates = [clock.maturity(day) for day in table.moments("date")]
+            if np.allclose(to_dates, lengths(table, source, unit), rtol=0.01, atol=_HALF_A_DAY):
+                return None
+        return _start(table, None)
+    except ValueError as error:
+        warn(
+            f"{error}. The book is valued on the model's date; "
+            f"{column_setting('date', header='')} ignores this column"
+        )
+        return None
+
+
+def _mornings(table: BookTable, start: datetime.date) -> list[bool] | None:
+    """Which options settle at the opening, as in a chain."""
     twinned = settlement.roots_with_twins(table)
     morning = settlement.settles_in_the_morning(table, "expiry", twinned, start)
     for note in settlement.note_on_guess(table, twinned, start, morning):
         warn(f"{table.name}: {note}")
     return morning
-
-
-def _warn_of_puts(table: OptionTable) -> None:
-    """Without a kind all rows are calls, which a column that speaks of puts makes doubtful."""
-    for i, header in enumerate(table.header):
-        text = " ".join(map(str, {header, *table.cells(i)}))
-        if re.search(r"(?<![a-z])(is_?call|(is)?puts?)(?![a-z])", text, re.IGNORECASE):
-            warn(
-                f"{table.name} has no column kind, so all rows are calls, although {header!r} "
-                f"hints at puts: see {column_setting('kind')}"
-            )

@@ -7,9 +7,8 @@ read as naming that scheme.
 Version 3 adds `family`, `trend`, lists as `eta2` and `weight`, `spot_inferred`, and a fit's `vix`.
 A fit of an older version always inferred its spot, and saw no VIX quotes.
 
-Version 4 adds `model_date`, `model_symbol`, `model_clock`, `lacks_vix`, and `share_curves` for a
-mixture that has them. The prefix leaves `date` and `symbol` to a caller's `report`. A model of an
-older version has no date and no symbol.
+Version 4 adds `model_date`, `model_symbol`, `model_clock`, `lacks_vix` and `american_quotes`. The
+prefix leaves `date` and `symbol` to a caller's `report`. An older model has no date and no symbol.
 """
 
 from __future__ import annotations
@@ -93,6 +92,7 @@ def save_model(
         "model_symbol": model.symbol,
         "model_clock": model.clock and model.clock.entry(),
         "lacks_vix": model.lacks_vix,
+        "american_quotes": model.american_quotes,
         **(report or {}),
     }
     with replacing(path) as scratch:
@@ -223,6 +223,8 @@ def _model_from(document: dict[str, Any]) -> BaseModel:
         v0 = PiecewiseConstant(v0["times"], v0["values"])
     market = {name: document[name] for name in MARKET}
     known: dict[str, Any] = {"lacks_vix": "fitted" in document and not document.get("vix")}
+    was_american = "fitted" in document and document.get("exercise") == "american"
+    known["american_quotes"] = bool(document.get("american_quotes", was_american))
     if document["version"] >= 4:
         known |= {name: document.get(f"model_{name}") for name in ("date", "symbol", "clock")}
         known["clock"] = known["clock"] and Clock.from_entry(known["clock"])

@@ -10,6 +10,7 @@ import pandas as pd
 
 from roughvol.files.headers import column_setting
 from roughvol.files.source import Source
+from roughvol.market.calendar.clocks import on_their_exchange
 from roughvol.market.calendar.maturities import given_moment
 from roughvol.market.chains import ChainReader
 from roughvol.market.tables.selection import dates_are_expiries
@@ -34,7 +35,8 @@ def each_day(
         return reader.chain(table.subset(rows), underlying)
 
     if reader.date is not None:
-        yield day_of(given_moment(table, "date", reader.date)), partial(chain, range(len(table)))
+        (moment,) = on_their_exchange(table, [given_moment(table, "date", reader.date)])
+        yield day_of(moment), partial(chain, range(len(table)))
         return
     if "date" not in table or dates_are_expiries(table):
         raise ValueError(
@@ -47,7 +49,7 @@ def each_day(
         with contextlib.suppress(ValueError):
             table["expiry"] = table.moments("expiry")
     days: dict[datetime.date, list[int]] = {}
-    for i, moment in enumerate(moments):
+    for i, moment in enumerate(on_their_exchange(table, moments)):
         days.setdefault(day_of(moment), []).append(i)
     for day in sorted(days):
         yield day, partial(chain, days[day])

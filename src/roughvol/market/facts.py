@@ -55,7 +55,8 @@ class Facts:
         clock = self.clock if self.date else None
         if self.date and vix and vix.clock:
             clock = replace(clock or Clock.starting(self.date), vix=vix.clock)
-        return model.changed(date=self.date, symbol=self.symbol, clock=clock, lacks_vix=vix is None)
+        seen = {"lacks_vix": vix is None, "american_quotes": self.exercise == "american"}
+        return model.changed(date=self.date, symbol=self.symbol, clock=clock, **seen)
 
     def attach(self, quotes: pd.DataFrame) -> pd.DataFrame:
         """Write them into `quotes.attrs`, as plain values that Parquet can store."""

@@ -42,12 +42,14 @@ class BaseModel(ABC):
     # dividend. The second is the curve and those two as they last stood, which shows a change.
     forwards: ForwardCurve | None = None
     _last_market: LastMarket = None
-    # With these four, a model has a calendar and keeps what a fit knew of its quotes. `clock` is
-    # how its chain counted time, and `lacks_vix` marks a fit that saw no VIX quotes.
+    # With these five, a model has a calendar and keeps what a fit knew of its quotes. `clock` is
+    # how its chain counted time. `lacks_vix` marks a fit that saw no VIX quotes, and
+    # `american_quotes` one whose quotes were American.
     date: datetime.date | str | None = None
     symbol: str | None = None
     clock: Clock | None = None
     lacks_vix: bool = False
+    american_quotes: bool = False
     # The field that makes the variance random. `greeks` gives the slope in it, as d_eta.
     vol_of_vol: ClassVar[str]
     most_hurst: ClassVar[float] = 1.0  # Where the slope in H has to be taken from below.

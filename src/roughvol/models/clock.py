@@ -15,9 +15,12 @@ from roughvol.support.calendar import (
     NEW_YORK,
     Hours,
     Settlement,
+    between,
     day_of,
     has_time,
+    has_zone,
     local,
+    on_exchange,
     quoted_at,
     with_offset,
 )
@@ -45,7 +48,7 @@ class Clock:
     @classmethod
     def starting(cls, date: datetime.date) -> Clock:
         """Without a chain: whole days from a bare date, and to New York's close from a time."""
-        return cls(date, quoted_at(date, NEW_YORK))
+        return cls(on_exchange(date), quoted_at(date, NEW_YORK))
 
     def end_of(self, expiry: datetime.date) -> datetime.datetime:
         """The local time at which it settles. A bare date is the last that is quoted that day."""
@@ -60,7 +63,10 @@ class Clock:
 
     def maturity(self, expiry: datetime.date) -> float:
         end = self.end_of(expiry)
-        return dict(self.expiries).get(end, self._years_to(end))
+        years = self._years_to(end)
+        if has_time(expiry) and has_zone(expiry) and has_zone(self.date):
+            years = between(with_offset(self.now, self.hours.zone), expiry) / DAY / _DAYS_A_YEAR
+        return dict(self.expiries).get(end, years)
 
     def elapsed(self, date: datetime.date) -> float:
         """The years up to a valuation date. A bare one is its close, or now on the model's day."""

@@ -1,7 +1,7 @@
 """Days, times of day and a market's hours, which the readers and a model's clock share."""
 
 import datetime
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 from zoneinfo import ZoneInfo
 
 FRIDAY = 4
@@ -42,6 +42,29 @@ def has_time(moment: datetime.date) -> bool:
     return isinstance(moment, datetime.datetime) and moment.time() != datetime.time()
 
 
+def has_zone(moment: datetime.date) -> TypeGuard[datetime.datetime]:
+    return isinstance(moment, datetime.datetime) and moment.tzinfo is not None
+
+
+def between(start: datetime.datetime, end: datetime.datetime) -> datetime.timedelta:
+    """The time that passes. Python subtracts two times of one zone without its clock changes."""
+    return end.astimezone(datetime.UTC) - start.astimezone(datetime.UTC)
+
+
+def on_exchange(moment: datetime.date, zone: str | None = None) -> datetime.date:
+    """The same instant, written in the exchange's `zone` if it is another day there.
+
+    Where the exchange is not known, a time in UTC is taken to New York, and any other is local.
+
+    >>> str(on_exchange(datetime.datetime.fromisoformat("2027-03-17T01:30Z")))
+    '2027-03-16 21:30:00-04:00'
+    """
+    if not has_zone(moment) or not has_time(moment) or (moment.utcoffset() and not zone):
+        return moment
+    there = moment.astimezone(ZoneInfo(zone or NEW_YORK.zone))
+    return moment if there.date() == moment.date() else datetime.datetime.fromisoformat(str(there))
+
+
 def local(moment: datetime.date, hours: Hours) -> datetime.datetime:
     """The time on the market's own clock. A bare date stands for its close."""
     if not isinstance(moment, datetime.datetime):
@@ -56,7 +79,7 @@ def quoted_at(moment: datetime.date, hours: Hours) -> datetime.datetime:
 
 
 def with_offset(time: datetime.datetime, zone: str) -> datetime.datetime:
-    """A fixed offset, because Python subtracts two times of one zone without its clock changes."""
+    """A fixed offset, so that a difference of two such times counts the zone's clock changes."""
     offset = ZoneInfo(zone).utcoffset(time) or datetime.timedelta()
     return time.replace(tzinfo=datetime.timezone(offset))
 

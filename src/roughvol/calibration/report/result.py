@@ -94,6 +94,8 @@ class Calibration(QuoteReport, Displayed):
             self.__dict__["model"] = self.model.changed(forwards=self.forwards)
         if self.vix is None and not self.model.lacks_vix:
             self.__dict__["model"] = self.model.changed(lacks_vix=True)
+        if self.exercise == "american" and not self.model.american_quotes:
+            self.__dict__["model"] = self.model.changed(american_quotes=True)
 
     @property
     def undetermined(self) -> tuple[str, ...]:

@@ -6,10 +6,23 @@ from dataclasses import replace
 
 from roughvol.market.calendar.maturities import counts_hours
 from roughvol.market.calendar.settlement import usual_times
-from roughvol.market.calendar.settlement_abroad import rule_for
+from roughvol.market.calendar.settlement_abroad import rule_for, zone_of
+from roughvol.market.contracts.exercise import is_in_america
+from roughvol.market.contracts.underlyings import exercise_of, underlying_of
 from roughvol.market.tables.table import OptionTable
 from roughvol.models.clock import Clock
-from roughvol.support.calendar import NEW_YORK, OPENING, Hours, day_of, has_time, local, quoted_at
+from roughvol.support.calendar import (
+    NEW_YORK,
+    OPENING,
+    Hours,
+    day_of,
+    has_time,
+    has_zone,
+    local,
+    on_exchange,
+    quoted_at,
+)
+from roughvol.support.messages import warn
 from roughvol.support.validation import Array
 
 
@@ -37,6 +50,28 @@ def chain_clock(
             quoted = dict(zip(rows, maturity.tolist(), strict=True))
     ends = {local(timed(*row, hours), hours): years for row, years in quoted.items()}
     return replace(clock, expiries=tuple(sorted(ends.items())))
+
+
+def on_their_exchange(table: OptionTable, moments: list[datetime.date]) -> list[datetime.date]:
+    """The times of a table's quotes or valuation, each on the day that it is at the exchange."""
+    if not any(map(has_zone, moments)):
+        return moments
+    names = {underlying_of(str(root)) for roots in table.alternatives("root") for root in roots}
+    zones = {zone_of(name) or (exercise_of(name) and NEW_YORK.zone) for name in names} - {None}
+    zone = zones.pop() if len(zones) == 1 else None
+    if table.layout.hours or is_in_america(table):
+        zone = (table.layout.hours or NEW_YORK).zone
+    with suppress(ValueError):  # Expiries with a zone of their own need no assumption.
+        if not zone and "expiry" in table:
+            if any(has_time(end) and has_zone(end) for end in table.moments("expiry")):
+                return moments
+    moved = {moment: on_exchange(moment, zone) for moment in set(moments)}
+    if not zone and (shifted := [m for m in moved if day_of(m) != day_of(moved[m])]):
+        warn(
+            f"{table.name} shows no exchange, so {min(shifted)} counts as New York's evening of "
+            f"{day_of(moved[min(shifted)])}. For another market, write the time with its own offset"
+        )
+    return [moved[moment] for moment in moments]
 
 
 def timed(expiry: datetime.date, is_early: bool, hours: Hours = NEW_YORK) -> datetime.date:

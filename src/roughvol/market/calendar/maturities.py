@@ -13,8 +13,10 @@ from roughvol.support.calendar import (
     DAY,
     NEW_YORK,
     Hours,
+    between,
     day_of,
     has_time,
+    has_zone,
     local,
     quoted_at,
     with_offset,
@@ -32,12 +34,17 @@ _NEGLIGIBLE = 0.02  # The share of a maturity that changes a volatility by 1% of
 _MORNING = datetime.timedelta(hours=6.5)  # From New York's opening to its close.
 
 
-def source_of_maturities(table: OptionTable, has_date: bool) -> str:
-    """Which of the SOURCES to use."""
+def find_expiries(table: OptionTable) -> None:
+    """Take a column "maturity" that holds dates for the expiries."""
     if "maturity" in table:
-        cell = table.column("maturity")[0]
+        cell = next((cell for cell in table.column("maturity") if not numbers.is_missing(cell)), "")
         if dates.readings(cell) and not numbers.readings(cell):
             table.rename("maturity", "expiry")
+
+
+def source_of_maturities(table: OptionTable, has_date: bool) -> str:
+    """Which of the SOURCES to use."""
+    find_expiries(table)
     if not has_date and "date" not in table and (name := table.first("maturity", "days", "tenor")):
         return name
     return table.require(*SOURCES)
@@ -237,6 +244,6 @@ def _warn_of_unused_time(
 
 
 def _span(start: datetime.date, expiry: datetime.date, hours: Hours) -> datetime.timedelta:
-    if getattr(start, "tzinfo", None) and getattr(expiry, "tzinfo", None):
-        return expiry - start
+    if has_zone(start) and has_zone(expiry):
+        return between(start, expiry)
     return local(expiry, hours) - (local if has_time(expiry) else quoted_at)(start, hours)

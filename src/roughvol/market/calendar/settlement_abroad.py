@@ -47,6 +47,13 @@ _RULES |= dict.fromkeys(
 )
 
 
+def zone_of(underlying: str) -> str | None:
+    """The time zone of its options' exchange, if that is known to lie outside America."""
+    if underlying in _RULES:
+        return _RULES[underlying].zone
+    return "UTC" if underlying.partition("_")[0] in ("BTC", "ETH") else None
+
+
 def rule_for(table: OptionTable, underlying: str | None) -> _Rule | None:
     # In America DAX, SMI and IBEX are or were the tickers of a fund and of shares.
     if underlying not in _RULES or table.layout.hours or "am_settlement" in table:

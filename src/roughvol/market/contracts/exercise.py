@@ -24,7 +24,7 @@ def select_exercise(
     Of a table that has both styles, only the rows of one are kept. `notes` gets any doubt.
     """
     columns = table.alternatives("exercise_style")
-    styles = [_style(cell) for cell in columns[0]] if columns else []
+    styles = [style_of(cell) for cell in columns[0]] if columns else []
     counts = Counter(filter(None, styles))
     if len(counts) > 1:
         given = given or counts.most_common(1)[0][0]
@@ -59,7 +59,7 @@ def hint_in_name(table: OptionTable) -> list[str]:
     return []
 
 
-def _style(cell: object) -> str | None:
+def style_of(cell: object) -> str | None:
     text = str(cell).casefold()
     return next((style for style, words in _STYLES.items() if re.fullmatch(words, text)), None)
 

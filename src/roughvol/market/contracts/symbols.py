@@ -5,13 +5,19 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from roughvol.files.dates import make_date
+from roughvol.files.dates import make_date, readings
 from roughvol.files.table import Table
 from roughvol.market.contracts.underlyings import underlying_of
 
 BLOOMBERG = re.compile(
     r"(?i)\^?([A-Z\d/.]+)\s+(?:([A-Z]{2})\s+)?(\d\d?)/(\d\d?)/(\d\d)\s+([CP])(\d*\.?\d+)\.?"
     r"(?:\s+(equity|index))?"
+)
+_KIND, _STRIKE = r"(C|P|CE|PE|CALL|PUT)", r"\$?(\d{1,3}(?:,\d{3})+(?:\.\d+)?|\d*[.D]?\d+)"
+# A root, a date, and then the kind and the strike in either order.
+_SPELT = re.compile(
+    r"[-+.]?(?!US\.)([$^/]?[A-Z][A-Z\d._/]*?)([ _-]*)(\d{6}|(?<=[ -])\w[\w/.,' -]*\d)"
+    rf"(?:[ _-]*{_KIND}[ _-]*{_STRIKE}|[ _-]+{_STRIKE}[ _-]*{_KIND})"
 )
 
 
@@ -48,7 +54,27 @@ def bloomberg(symbol: str) -> Contract | None:
 
 
 def any_contract(symbol: str) -> Contract | None:
-    return occ(symbol) or bloomberg(symbol)
+    """Read an option's symbol in any common spelling. With slashes, the month comes first.
+
+    >>> spellings = "-XYZ270319P95", "XYZ 03/19/2027 95.00 P", "XYZ-19MAR27-95-P"
+    >>> set(map(any_contract, spellings))
+    {Contract(root='XYZ', expiry=datetime.date(2027, 3, 19), kind='P', strike=95.0)}
+    """
+    text = " ".join(symbol[:80].upper().removeprefix("'").split())
+    if contract := occ(text.lstrip("-+.")) or bloomberg(text):
+        return contract
+    if not (match := _SPELT.fullmatch(text)):
+        return None
+    root, gap, day = match[1], match[2], match[3]
+    kind, strike = match[4] or match[7], match[5] or match[6]
+    if re.fullmatch(r"\d{6}", day):  # After an underscore, the year comes last.
+        day = day[4:] + day[:4] if gap == "_" else day
+        expiry = make_date(day[:2], day[2:4], day[4:])
+    else:
+        found = readings(day)
+        expiry = found.get("mdy") or found.get("dmy")
+    level = float(strike.replace(",", "").replace("D", "."))
+    return Contract(root, expiry, kind[0], level) if expiry and level else None
 
 
 def add_terms(table: Table, read: Callable[[str], Contract | None]) -> None:

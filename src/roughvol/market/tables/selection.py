@@ -10,6 +10,7 @@ import numpy as np
 
 from roughvol.files.dates import UNITS
 from roughvol.files.headers import column_setting
+from roughvol.market.calendar.clocks import on_their_exchange
 from roughvol.market.calendar.maturities import SOURCES, given_moment, lengths
 from roughvol.market.contracts.underlyings import is_volatility_index, ticker, underlying_of
 from roughvol.market.tables.columns import STRIKES
@@ -69,6 +70,13 @@ def select_date(
     `source` is the column that gives the maturities. Of several snapshots, the user must choose
     one unless `takes_last`.
     """
+    moment = _select_moment(table, date, source, takes_last)
+    return moment and on_their_exchange(table, [moment])[0]
+
+
+def _select_moment(
+    table: OptionTable, date: datetime.date | str | None, source: str, takes_last: bool
+) -> datetime.date | None:
     needed = source == "expiry"
     given = None if date is None else given_moment(table, "date", date)
     if "date" not in table:
@@ -82,17 +90,25 @@ def select_date(
         if len(set(table.column("date"))) > 1 or (needed and not given):
             raise
         return given
-    days = [day_of(moment) for moment in table.column("date")]
+    days = [day_of(moment) for moment in on_their_exchange(table, table.column("date"))]
+    day = given and day_of(on_their_exchange(table, [given])[0])
+    if (
+        isinstance(given, datetime.datetime) and has_time(given) and not given.tzinfo
+    ):  # It may be a stamp less its zone.
+        stamps = (f"{moment:%Y-%m-%d %H:%M}" for moment in table.column("date"))
+        day = dict(zip(stamps, days, strict=True)).get(f"{given:%Y-%m-%d %H:%M}", day)
+        if day != day_of(given):
+            given = datetime.datetime.combine(given, given.time(), table.column("date")[0].tzinfo)
     if not needed and _are_expiries(days, lengths(table, source)):
         return None
-    if given and len(set(days)) == 1 and days[0] != day_of(given):
+    if given and len(set(days)) == 1 and days[0] != day:
         effect = "replaces that" if needed else "is not used"
         warn(f"{table.name} is dated {days[0]}, and {setting('date')} {effect}")
         return given if needed else days[0]
     if needed:
         table["expiry"] = table.moments("expiry")  # While all rows can settle the order of a date.
     files = set(table.files)
-    _keep(table, "date", days, given and day_of(given), "quote dates")
+    _keep(table, "date", days, day, "quote dates")
     if others := sorted(files - set(table.files)):
         warn(f"files of other days are left out: {', '.join(others)}")
 

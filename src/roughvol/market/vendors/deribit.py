@@ -6,20 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from roughvol.files.dates import moments, readings
+from roughvol.files.dates import moments
 from roughvol.files.headers import key
 from roughvol.files.table import Table
-from roughvol.market.contracts.symbols import Contract, add_terms
+from roughvol.market.contracts.symbols import Contract, add_terms, any_contract
 from roughvol.market.tables.layout import Layout, has
 from roughvol.support.calendar import Hours, has_time
 
 
 def _contract(symbol: str) -> Contract | None:
-    match = re.fullmatch(r"([A-Z_]+)-(\d\d?[A-Z]{3}\d\d)-(\d+(?:[d.]\d+)?)-([CP])", symbol)
-    if not match:
-        return None
-    root, expiry, strike, kind = match.groups()
-    return Contract(root, readings(expiry).get("dmy"), kind, float(strike.replace("d", ".")))
+    is_theirs = re.fullmatch(r"[A-Z_]+-\d\d?[A-Z]{3}\d\d-[\dd.]+-[CP]", symbol)
+    return any_contract(symbol) if is_theirs else None
 
 
 def _prepare(table: Table) -> None:

@@ -14,7 +14,7 @@ from roughvol.support.messages import setting
 MARKET = {"spot": 1.0, "rate": 0.0, "dividend": 0.0}  # The fields that all share, with defaults.
 POWER_KERNEL = "power"
 _TAKEN = set("format version family model steps scheme paths seed threads out kind".split())
-_OF_A_FIT = ("forwards", "_last_market", "date", "symbol", "clock", "lacks_vix")
+_OF_A_FIT = ("forwards", "_last_market", "date", "symbol", "clock", "lacks_vix", "american_quotes")
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,72 @@
+"""A book's table. Its cells have a say in what each column is, as brokers' headers are vague."""
+
+import re
+from collections.abc import Mapping
+
+from roughvol.files.finding import Dialect
+from roughvol.files.headers import recognise
+from roughvol.files.numbers import is_missing
+from roughvol.files.source import Source
+from roughvol.market.calendar.maturities import SOURCES
+from roughvol.market.tables.columns import SPELLINGS
+from roughvol.market.tables.table import Headers, OptionTable
+from roughvol.support.messages import setting
+from roughvol.support.validation import choice
+
+LABEL = re.compile(r"(?i)\b(?:(?:sub)?(total)s?|sum|(cash|money market|^USD$))\b")
+_TERMS = ("strike", *SOURCES, "date", "kind", "contract", "root", "am_settlement")
+_OTHERS = {name: SPELLINGS[name] for name in ("symbol", "exercise_style")} | {
+    "quantity": "quantity | quantities qty position contracts qtyquantity"
+    " | pos netposition netqty netquantity positionsize | size lots units shares",
+    "side": "side direction buysell bs longshort ls buyorsell longorshort action position",
+    "multiplier": "multiplier mult contractmultiplier contractsize lotsize pointvalue",
+    "description": "description securitydescription security financialinstrument localsymbol name",
+    "product": "product producttype type assettype assetclass securitytype sectype instrumenttype"
+    " payoff payofftype",
+}
+
+
+class BookTable(OptionTable):
+    """With `keeps_labels`, rows of totals and of cash stay, where other tables skip them."""
+
+    def __init__(
+        self,
+        path: Source,
+        named: Mapping[str, str] | None,
+        dialect: Dialect,
+        has_unit: bool,
+        keeps_labels: bool,
+    ) -> None:
+        headers = Headers(_TERMS, {} if isinstance(named, Mapping) else named)
+        for name, header in (named or {}).items():
+            choice(setting("columns", flag="--column"), name, (*_TERMS, *_OTHERS))
+            headers.named[name] = str(header)
+        headers.spellings["contract"] += f" | {_OTHERS['description']}"
+        found = headers.find_one(path, dialect)
+        labelled = {n: cells for n, cells in found.body if keeps_labels and _is_labelled(cells)}
+        labelled = labelled if len(labelled) < len(found.body) else {}
+        rest = [row for row in found.body if row[0] not in labelled]
+        headers.spellings["contract"] = SPELLINGS["contract"]
+        super().__init__(found._replace(body=rest), headers, dialect, has_unit)
+        width, rows = len(self.header), dict(zip(self.rows, self.body, strict=True))
+        rows |= {number: (cells + [""] * width)[:width] for number, cells in labelled.items()}
+        self.rows, self.body = sorted(rows), [rows[number] for number in sorted(rows)]
+        self.is_comma_separated, self.is_text = found.delimiter == ",", bool(found.delimiter)
+
+    def tiers(self, name: str) -> list[list[int]]:
+        """The positions of all columns that may be `name`, those of the likeliest headers first."""
+        spellings = (SPELLINGS | _OTHERS)[name].split("|")
+        return [recognise(self.header, {name: s}, self.named).get(name, []) for s in spellings]
+
+    def places(self, *names: str) -> list[int]:
+        return list(dict.fromkeys(i for name in names for tier in self.tiers(name) for i in tier))
+
+    def texts(self, places: list[int]) -> list[tuple[str, ...]]:
+        """For each row, the text that it has in these columns."""
+        rows = ([cells[i] for i in places] for cells in self.body)
+        return [tuple(c for c in row if isinstance(c, str) and not is_missing(c)) for row in rows]
+
+
+def _is_labelled(cells: list[object]) -> bool:
+    is_total = re.fullmatch(r"(?i)(totals?|sum):?", str(cells[0]))
+    return bool(is_total or (not re.search(r"\d", str(cells)) and LABEL.search(str(cells[:2]))))
