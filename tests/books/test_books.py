@@ -92,6 +92,14 @@ def test_the_right_value(value, book, values):
     assert set(table["status"]) == {"ok"}
 
 
+def test_new_columns_follow_the_released_ones(run):
+    flags = [f"--{name}={number}" for name, number in FLAT.items()]
+    out, _ = run("price", FILES / "book-put-in-symbol.csv", *flags, "--date", TODAY, "--paths", 64)
+    assert (
+        "Quantity,maturity,price,stderr,implied_vol,status,grid_error,lost_mass,kind,value" in out
+    )
+
+
 def test_a_coin_and_the_vix(value):
     coin = value("book-deribit.csv", model=FLAT | {"spot": 62_000})
     assert coin["value"].tolist() == near([-2 * black(60_000, 73, "put", 62_000)])

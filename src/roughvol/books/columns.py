@@ -29,6 +29,8 @@ _OTHERS = {name: SPELLINGS[name] for name in ("symbol", "exercise_style")} | {
 class BookTable(OptionTable):
     """With `keeps_labels`, rows of totals and of cash stay, where other tables skip them."""
 
+    numeric: tuple[str, ...]
+
     def __init__(
         self,
         path: Source,

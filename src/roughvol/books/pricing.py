@@ -140,8 +140,8 @@ def price_options(
         raise ValueError("symbol is for a book, whose rows name their underlyings")
     else:
         book = _book_of(model, strikes, maturities, kind, date, reading)
-    settings = {"forwards": forwards, "progress": progress, "exercise": exercise}
-    table = price_book(model, book, greeks=flag("greeks", greeks), **settings, **options)
+    options |= {"forwards": forwards, "progress": progress, "exercise": exercise}
+    table = price_book(model, book, greeks=flag("greeks", greeks), **options)
     table = table if index is None else table.set_axis(index)
     return GreekTable.of(table, table.attrs.get("note")) if greeks else table
 

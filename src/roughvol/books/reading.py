@@ -27,6 +27,7 @@ from roughvol.market.calendar.maturities import (
     source_of_maturities,
     years,
 )
+from roughvol.market.contracts.symbols import bloomberg, occ
 from roughvol.market.contracts.underlyings import is_volatility_index, underlying_of
 from roughvol.market.quotes.units import years_warning
 from roughvol.models.base import BaseModel
@@ -51,6 +52,7 @@ class Book(NamedTuple):
     date: datetime.date | None = None
     notes: tuple[str, ...] = ()
     fault: str = ""
+    has_late_kind: bool = False  # Whether release 0.4 gave this table no column kind.
 
 
 def read_options(
@@ -145,7 +147,9 @@ def read_book(
         frame.attrs[_NAMED] = named
     if start:
         frame.attrs[_VALUED_ON] = start.isoformat()
-    return Book(frame, rows, start, tuple(notes), fault)
+    first = "".join(str(cells[0]) for cells in table.alternatives("contract"))
+    is_late = "strike" in table and "kind" not in table and not (occ(first) or bloomberg(first))
+    return Book(frame, rows, start, tuple(notes), fault, is_late and "kind" in parsed)
 
 
 def _frame(table: BookTable, terms: dict[str, Any], sizes: dict[str, Array]) -> pd.DataFrame:

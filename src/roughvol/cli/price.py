@@ -80,6 +80,8 @@ def run(args: argparse.Namespace) -> None:
                 console.say(f"warning: the file's own column {name} is kept as {kept}")
                 options = options.rename(columns={name: kept})
             options[name] = prices[name].to_numpy()
+        if book.has_late_kind:  # Columns keep their places from release to release.
+            options["kind"] = options.pop("kind")
         for name in prices.columns.intersection(["value", "position_value"]):
             ours = name
             while ours in options:
