@@ -128,6 +128,14 @@ def test_what_is_no_symbol(text):
     assert any_contract(text) is None
 
 
+def test_a_kind_that_is_not_clear_is_no_call(value):
+    table = value("strike,maturity,Type\n95,0.2,Long put\n95,0.2,Call spread\n95,0.2,Option")
+    assert table["status"].tolist() == ["ok", "no-kind", "no-kind"]
+    assert table["price"].tolist() == near([PUT, NAN, NAN])
+    with pytest.raises(ValueError, match="no option's symbol"):
+        value("Symbol,Quantity\nXYZ,5")
+
+
 def test_sides_and_multipliers(value):
     table, call = value("book-sides.csv"), black(100, 91.25, "call")
     assert table["value"].tolist() == near([5 * call] * 2)

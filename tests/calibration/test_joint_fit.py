@@ -177,13 +177,12 @@ def test_a_future_that_swings_between_the_expiries_is_warned_of(run, index_quote
     ("header", "index", "vix"),
     [("Symbol", "SPX", "^VIX"), ("contract", "SPXW270416C04000000", "VIXW270414C00025000")],
 )
-def test_price_refuses_options_on_the_vix(run, header, index, vix):
+def test_price_tells_options_on_the_vix_from_the_indexs(run, header, index, vix):
     flags = "price rows.csv --v0 0.04 --eta 1 --rho -0.7 --hurst 0.1 --spot 4000 --paths 64".split()
-    rows = f"{header},strike,maturity\n{index},4000,0.1\n"
-    Path("rows.csv").write_text(rows)
-    run(*flags, "--seed", 1)
-    Path("rows.csv").write_text(f"{rows}{vix},25,0.1\n")
-    assert "row 3 is an option on VIX" in run(*flags, status=2).err
+    Path("rows.csv").write_text(f"{header},strike,maturity\n{index},4000,0.1\n{vix},25,0.1\n")
+    run(*flags, "--seed", 1, "--out", "prices.csv")
+    alone = rv.vix(rv.Model(0.04, 1, -0.7, 0.1), 0.1, [25], paths=64, rng=1)
+    assert pd.read_csv("prices.csv")["price"][1] == pytest.approx(alone.price[0])
 
 
 def test_swapped_files_are_told_their_order(index_quotes):

@@ -27,9 +27,7 @@ _OTHERS = {name: SPELLINGS[name] for name in ("symbol", "exercise_style")} | {
 
 
 class BookTable(OptionTable):
-    """With `keeps_labels`, rows of totals and of cash stay, where other tables skip them."""
-
-    numeric: tuple[str, ...]
+    """Unlike other tables it keeps a first row of cash, and with `keeps_totals` a last total."""
 
     def __init__(
         self,
@@ -37,7 +35,7 @@ class BookTable(OptionTable):
         named: Mapping[str, str] | None,
         dialect: Dialect,
         has_unit: bool,
-        keeps_labels: bool,
+        keeps_totals: bool,
     ) -> None:
         headers = Headers(_TERMS, {} if isinstance(named, Mapping) else named)
         for name, header in (named or {}).items():
@@ -45,7 +43,7 @@ class BookTable(OptionTable):
             headers.named[name] = str(header)
         headers.spellings["contract"] += f" | {_OTHERS['description']}"
         found = headers.find_one(path, dialect)
-        labelled = {n: cells for n, cells in found.body if keeps_labels and _is_labelled(cells)}
+        labelled = {n: cells for n, cells in found.body if _stays(cells, keeps_totals)}
         labelled = labelled if len(labelled) < len(found.body) else {}
         rest = [row for row in found.body if row[0] not in labelled]
         headers.spellings["contract"] = SPELLINGS["contract"]
@@ -69,6 +67,7 @@ class BookTable(OptionTable):
         return [tuple(c for c in row if isinstance(c, str) and not is_missing(c)) for row in rows]
 
 
-def _is_labelled(cells: list[object]) -> bool:
-    is_total = re.fullmatch(r"(?i)(totals?|sum):?", str(cells[0]))
-    return bool(is_total or (not re.search(r"\d", str(cells)) and LABEL.search(str(cells[:2]))))
+def _stays(cells: list[object], keeps_totals: bool) -> bool:
+    if re.fullmatch(r"(?i)(totals?|sum):?", str(cells[0])):
+        return keeps_totals
+    return bool(LABEL.search(str(cells[:2]))) and not re.search(r"\d", str(cells))

@@ -69,6 +69,11 @@ def holdings(table: BookTable) -> pd.DataFrame:
 def _strikes(table: BookTable, contracts: list[Contract | None]) -> Array:
     """From the column, or else from the symbol. NaN marks a row that is no option."""
     strikes = np.array([contract.strike if contract else np.nan for contract in contracts])
+    if "strike" not in table and not any(contracts) and table.places("contract"):
+        raise ValueError(
+            f"{table.name} has no column strike, and no option's symbol such as XYZ270319P95. "
+            f"Name a column with {column_setting('strike')} or {column_setting('contract')}"
+        )
     if "strike" in table or not any(contracts):
         part, cells = table.subset(range(len(table))), table.column("strike")
         labels = {cell for cell in set(cells) if LABEL.search(str(cell))}
@@ -137,8 +142,8 @@ def _hints(table: BookTable, rows: list[int], strikes: Array) -> dict[int, set[s
             strike = re.escape(f"{strikes[i]:.10g}")
             if re.search(rf"{strike}(\.?0*)[ _-]?pe?\b|(?<![a-z])p[ _-]?0*{strike}|^pe?$", cell):
                 hints[i].add("put")
-            if hints[i] and re.search("(call|put)s? ?(spread|ratio|fly|butterfly)", cell):
-                hints[i] |= {"call", "put"} if "put" in cell or "kind" in table else set()
+            if re.search("(call|put)s? ?(spread|ratio|fly|butterfly)", cell):
+                hints[i].add("spread")
     return hints
 
 

@@ -116,7 +116,7 @@ def read_book(
     if isinstance(path, pd.DataFrame) and isinstance(columns, Mapping | None):
         earlier = path.attrs.get(_NAMED, {}).items()
         columns = {**{n: h for n, h in earlier if h in ("", *path.columns)}, **(columns or {})}
-    table = BookTable(path, columns, Dialect(**dialect), has_unit, keeps_labels=model is not None)
+    table = BookTable(path, columns, Dialect(**dialect), has_unit, keeps_totals=model is not None)
     find_expiries(table)
     rows = holdings(table).assign(number=table.rows)
     is_share = (rows["kind"] == SHARE).to_numpy()

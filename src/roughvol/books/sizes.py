@@ -1,6 +1,7 @@
 """The size of each position: its quantity, its side and its contract's multiplier."""
 
 import re
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -93,7 +94,7 @@ def units(
 
 
 def _side(cell: object) -> float | None:
-    text = str(cell).casefold().replace("_", " ")
+    text = unicodedata.normalize("NFKC", str(cell)).casefold().replace("_", " ").rstrip(".")
     return next((sign for sign, words in _SIDES.items() if re.fullmatch(words, text)), None)
 
 

@@ -64,7 +64,7 @@ class Headers:
 class OptionTable(Table):
     """A table that `headers` has found, read in its layout."""
 
-    numeric = ("strike", "maturity", "forward", *SIDED, "bid_vol", "ask_vol")
+    numeric: tuple[str, ...] = ("strike", "maturity", "forward", *SIDED, "bid_vol", "ask_vol")
     dated = ("date", "expiry")
 
     def __init__(self, found: Found, headers: Headers, dialect: Dialect, has_unit: bool) -> None:
