@@ -53,6 +53,25 @@ def test_a_date_gives_the_fits_own_quote_wherever_the_fit_has_been(fit, saved):
         assert found.implied_vol[0] == pytest.approx(quote["model_vol"], abs=1e-6)
 
 
+def test_fridays_hedge_lasts_until_monday(fit):
+    model = fit.model.changed(nu=0.3)
+    paths = rv.simulate(
+        model, "2027-03-19", paths=4, dates=[MONDAY, "2027-03-19"], states=True, rng=1
+    )
+    along = rv.price_along(paths, 4000, "2027-03-19", rng=2).min_variance_delta
+    for column, later in enumerate([model, paths.model_at(0, 1)]):
+        own = rv.greeks(later, 4000, "2027-03-19")["min_variance_delta"].item()
+        assert along[0, column] == pytest.approx(own, abs=0.005)
+    ratios = [rv.stickiness(model, 0.1, *end)["ssr"].item() for end in ([], [MONDAY], [1 / 252])]
+    assert ratios[0] == ratios[1] != pytest.approx(ratios[2], rel=0.01)
+    assert model.at(MONDAY).trading_day == 1 / 252
+
+
+def test_a_later_models_date_counts_from_the_close_if_its_quotes_came_after_it():
+    model = TRUTH.changed(date=f"{FRIDAY}T19:12-05:00")
+    assert model.at(2.75 / 365).date.isoformat() == f"{MONDAY}T10:00:00-05:00"
+
+
 def test_fridays_fit_prices_mondays_book_without_the_weekend(fit, saved):
     def black(vol):
         time = 2 / 365

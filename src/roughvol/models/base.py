@@ -17,7 +17,7 @@ import numpy as np
 from roughvol.models import curves
 from roughvol.models.clock import Clock, When, checked_date, is_date
 from roughvol.models.forwards import ForwardCurve
-from roughvol.models.response import NoResponse, SpotResponse
+from roughvol.models.response import TRADING_DAY, NoResponse, SpotResponse
 from roughvol.support import slips
 from roughvol.support.calendar import OPENING, Settlement
 from roughvol.support.messages import warn
@@ -150,6 +150,11 @@ class BaseModel(ABC):
         if of_vix and self.symbol in ("SPX", "GSPC", "XSP") and not clock.vix:
             return replace(clock, settlement=Settlement(f"{OPENING:%H:%M}"), expiries=())
         return (of_vix and clock.vix) or clock
+
+    @property
+    def trading_day(self) -> float:
+        """The years that a day's hedge lasts: 1/252, or up to Monday if a weekend lies between."""
+        return TRADING_DAY if self.date is None else max(TRADING_DAY, self.calendar().weekend)
 
     def with_date_after(self, time: float, date: datetime.date | None = None) -> Self:
         """The part of `at` that concerns the calendar. `date` names the new time 0."""

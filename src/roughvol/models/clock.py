@@ -12,6 +12,7 @@ import numpy as np
 
 from roughvol.support.calendar import (
     DAY,
+    FRIDAY,
     NEW_YORK,
     Hours,
     Settlement,
@@ -84,14 +85,20 @@ class Clock:
 
     def after(self, years: float, date: datetime.date | None = None) -> Clock:
         """With its time 0 so much later, which is on `date` if that is given."""
-        span = datetime.timedelta(years * _DAYS_A_YEAR)
+        span = datetime.timedelta(milliseconds=round(years * _DAYS_A_YEAR * 86_400_000))
         now = local(self._absolute(self.now) + span, self.hours)
         if date is None and isinstance(self.date, datetime.datetime):
-            date = self.date + span
+            date = with_offset(now, self.hours.zone) if self.date.tzinfo else now
         date = date or (now.date() if now.time() == self.hours.close else now)
         expiries = tuple((end, maturity - years) for end, maturity in self.expiries)
         vix = self.vix and self.vix.after(years)
         return replace(self, date=date, now=now, expiries=expiries, vix=vix)
+
+    @property
+    def weekend(self) -> float:
+        """From a Friday or a Saturday, the years up to the same time on Monday. Otherwise 0."""
+        is_shut = self.now.weekday() in (FRIDAY, FRIDAY + 1) and not self.hours.round_the_clock
+        return is_shut * (7 - self.now.weekday()) / _DAYS_A_YEAR
 
     def entry(self) -> dict[str, Any]:
         """As plain values, for JSON."""

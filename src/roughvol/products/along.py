@@ -13,7 +13,7 @@ from roughvol.estimators.states.smiles import StateSmiles
 from roughvol.models import curves
 from roughvol.models.base import in_years
 from roughvol.models.clock import When
-from roughvol.models.response import TRADING_DAY, NoResponse, SpotResponse
+from roughvol.models.response import NoResponse, SpotResponse
 from roughvol.products.european import signs_of
 from roughvol.products.path_results import ModelPaths, states_of
 from roughvol.products.path_states import States
@@ -125,6 +125,8 @@ def price_along(
         real("maturity", in_years(states.model, maturity), 0),
     )
     model, streams, threads = states.model, Streams.from_rng(rng), parallel.thread_count(threads)
+    if model.forwards is not None:
+        model.forwards.warn_of_delta()
     sign = float(signs_of(kind, model.forward(maturity), np.array([strike]))[0])
     expiry = int(np.searchsorted(t, maturity * (1 - _SAME_DATE)))
     if expiry < len(t) and t[expiry] > maturity * (1 + _SAME_DATE):
@@ -182,19 +184,21 @@ class DateStates:
     states: States
     column: int
     edges: Array
+    horizon: float  # The years that the hedge lasts.
 
     @classmethod
     def of(cls, states: States, column: int, maturity: float) -> DateStates:
         """The cells follow a state's steep start, and the knots of today's curve."""
         time, curve = float(states.t[column]), states.model.v0
         left = maturity - time
-        horizon = min(TRADING_DAY, left)
+        horizon = min(states.model.with_date_after(time).trading_day, left)
         later = np.geomspace(horizon, left, 1 + math.ceil(math.log(left / horizon, _GROWTH)))
         knots = curves.knots_after(curve, time, left)
         if len(knots) > _MOST_KNOTS or (callable(curve) and not hasattr(curve, "times")):
             knots = np.linspace(0, left, _EVEN_CELLS + 1)
         edges = np.unique([*horizon * _FIRST_EDGES, *later, *knots])
-        return cls(states, column, edges[np.append(np.diff(edges) > _SAME_DATE * maturity, True)])
+        edges = edges[np.append(np.diff(edges) > _SAME_DATE * maturity, True)]
+        return cls(states, column, edges, min(horizon, float(edges[-1])))
 
     def smiles(self, streams: Streams) -> StateSmiles:
         """They are also fitted where `min_variance_delta` needs them, a day's move to each side."""
@@ -203,7 +207,7 @@ class DateStates:
         others = variances[:0]
         if response := self._response(variances[: _SAMPLE // 8]):
             _, centres, slopes = response
-            during = widths * (self.edges[1:] <= TRADING_DAY * (1 + _SAME_DATE))
+            during = widths * (self.edges[1:] <= self.horizon * (1 + _SAME_DATE))
             move = np.sqrt(centres.sum(axis=1) @ during)[:, None, None] * slopes / centres
             others = np.concatenate(
                 [centres * np.exp(k * move.clip(-1, 1)) for k in (-0.5, 0, 0.5)]
@@ -228,8 +232,7 @@ class DateStates:
         return np.array([time_value + intrinsic, delta.clip(0, 1) + parity, hedge + parity])
 
     def _response(self, variances: Array) -> SpotResponse | None:
-        horizon = min(TRADING_DAY, float(self.edges[-1]))
         try:
-            return self.states.model.spot_response(self.edges, horizon, variances)
+            return self.states.model.spot_response(self.edges, self.horizon, variances)
         except NoResponse:
             return None

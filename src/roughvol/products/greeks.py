@@ -25,7 +25,7 @@ from roughvol.estimators.grids.smile_limit import combine, tuned_problems
 from roughvol.models.base import BaseModel, ModelOrFit, at_maturity, with_market
 from roughvol.models.clock import When
 from roughvol.models.forwards import ForwardCurve
-from roughvol.models.response import TRADING_DAY, NoResponse
+from roughvol.models.response import NoResponse
 from roughvol.products.european import Smile
 from roughvol.schemes.base import Scheme
 from roughvol.schemes.method import Method
@@ -156,7 +156,7 @@ def greeks(
     }
     refusal = None
     try:
-        move = SpotMove.of(grids.model, maturity, min(TRADING_DAY, maturity), rolled=False)
+        move = SpotMove.of(grids.model, maturity, min(model.trading_day, maturity), rolled=False)
     except NoResponse as reason:
         refusal = f"There is no {MIN_VARIANCE_DELTA}: {reason}."
     else:

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from roughvol.engine.random.streams import Rng
 from roughvol.estimators.base import norms
 from roughvol.estimators.greeks.spot_move import SpotMove
-from roughvol.models.base import ModelOrFit
-from roughvol.models.response import TRADING_DAY
+from roughvol.models.base import ModelOrFit, checked, in_years
+from roughvol.models.clock import When
 from roughvol.products.skew import Skew, by_maturity
 from roughvol.schemes.base import Scheme
 from roughvol.schemes.method import Method
@@ -27,7 +27,7 @@ _MOST_SPREAD = 0.5  # The largest `SpotMove.spread` at which benchmarks/hedging.
 def stickiness(
     model: ModelOrFit,
     maturities: ArrayLike,
-    horizon: float = TRADING_DAY,
+    horizon: When | None = None,
     *,
     steps: int | None = None,
     paths: int | None = None,
@@ -45,8 +45,9 @@ def stickiness(
     ----------
     model : a `Model`, a `RoughHeston` or a fit
     maturities : in years, or calendar dates if the model has a date
-    horizon : the length of each return, in years. By default a trading day, as the market's ratio
-        is measured. 0 gives the instantaneous ratio, which tends to H + 3/2 at short maturities.
+    horizon : the length of each return in years, or the date on which it ends
+        By default a trading day, as the market's ratio is measured: 1/252, or up to Monday for a
+        model dated on a Friday. 0 gives the instantaneous ratio, whose short limit is H + 3/2.
     steps, paths, scheme, rng, threads : as in `price`. By default time is continuous.
 
     Returns
@@ -63,9 +64,10 @@ def stickiness(
     >>> [stickiness(model, 0.25, days / 252, rng=1)["ssr"].round(1).item() for days in (0, 1)]
     [1.7, 1.4]
     """
-    horizon = real("horizon", horizon, 0, 1, "[)")
+    given = checked(model).trading_day if horizon is None else in_years(model, horizon, "horizon")
+    years = real("horizon", given, 0, 1, "[)")
     terms = Method(steps, scheme), paths, rng, threads
-    return by_maturity(lambda skew: _row(skew, horizon), model, maturities, *terms)
+    return by_maturity(lambda skew: _row(skew, years), model, maturities, *terms)
 
 
 def _row(skew: Skew, horizon: float) -> dict[str, Any]:
