@@ -53,6 +53,21 @@ def test_a_date_gives_the_fits_own_quote_wherever_the_fit_has_been(fit, saved):
         assert found.implied_vol[0] == pytest.approx(quote["model_vol"], abs=1e-6)
 
 
+def test_maturities_of_another_day_are_counted_again(fit):
+    right = rv.price_options(fit, PUT, date=MONDAY)["price"].item()
+    with pytest.warns(rv.InputWarning, match="'maturity' may be of another day"):
+        stale = rv.price_options(fit, PUT.assign(maturity=5 / 365), date=MONDAY)
+    undated = PUT.drop(columns="expiry")
+    fridays, mondays = (
+        rv.price_options(fit, undated.assign(maturity=days / 365, quoted_on=day), date=MONDAY)
+        for days, day in ((5, FRIDAY), (2, MONDAY))
+    )
+    plain = rv.price_options(fit, undated.assign(maturity=2 / 365), date=MONDAY)
+    assert pd.concat([stale, fridays, mondays, plain])["price"].tolist() == pytest.approx(
+        [right] * 4
+    )
+
+
 def test_fridays_hedge_lasts_until_monday(fit):
     model = fit.model.changed(nu=0.3)
     paths = rv.simulate(

@@ -196,8 +196,19 @@ def _ends(
     counted_from = checked_date(_VALUED_ON, text) if text else None
     is_new_day = date is not None and given_moment(table, "date", date) != counted_from
     source = source_of_maturities(table, date is not None)
-    if clock and counted_from and is_new_day and "expiry" in table:
-        source = "expiry"  # Its maturities are those of another day.
+    passed = 0.0  # The years from the day of the book's own maturities to `date`.
+    if clock and date is not None and is_new_day and source != "expiry":
+        own_day = counted_from or _date_of_maturities(table, clock, source, unit)
+        given = given_moment(table, "date", date)
+        passed = clock.elapsed(given) - (clock.elapsed(own_day) if own_day else 0)
+        if "expiry" in table and abs(passed) > _HALF_A_DAY:
+            if not counted_from:
+                warn(
+                    f"{table.name}: {table.label(source)!r} may be of another day, so maturities "
+                    f"are counted from {setting('date')} to {table.label('expiry')!r}"
+                )
+            source = "expiry"
+        passed *= source != "expiry" and own_day is not None and day_of(own_day) != day_of(given)
     has_end = [not numbers.is_missing(cell) for cell in table.column(source)]
     if any(has_end):
         table.keep(has_end)
@@ -216,7 +227,7 @@ def _ends(
     counted = (
         _on_clock(table, model, start, morning) if model and clock and start and morning else None
     )
-    maturity = years(table, source, start, unit, morning, counted)
+    maturity = years(table, source, start, unit, morning, counted) - passed
     if source in IN_YEARS and unit is None and np.any(maturity > 0):
         if message := years_warning(maturity[maturity > 0], "read_options"):
             warn(f"{table.name}: {message}")
