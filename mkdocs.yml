@@ -58,10 +58,12 @@ nav:
       - tutorials/chain-to-book.md
       - tutorials/training-a-network.md
       - tutorials/hedging-paths.md
+      - tutorials/early-exercise.md
       - tutorials/hurst-from-prices.md
   - Guides:
       - guides/pricing.md
       - guides/exotics.md
+      - guides/early-exercise.md
       - guides/paths.md
       - guides/rough-heston.md
       - guides/calibration.md
@@ -89,6 +91,7 @@ nav:
       - method/index.md
       - method/continuous-time.md
       - method/rough-heston.md
+      - method/early-exercise.md
       - method/calibration.md
       - method/time-series.md
       - method/paper.md

@@ -3,15 +3,17 @@
 python benchmarks/early_exercise.py targets      # It fails if a limit is missed.
 python benchmarks/early_exercise.py published    # Rough Heston's Bermudan puts.
 python benchmarks/early_exercise.py heston       # Against finite differences. It needs QuantLib.
+python benchmarks/early_exercise.py cash         # Against fixed cash dividends, by QuantLib.
 python benchmarks/early_exercise.py coverage     # On random rough models, against a finer run.
 
-Times are CPU times. No constant of the pricer was chosen on the models of the last two parts.
+Times are CPU times. No constant of the pricer was chosen on the models of `heston` and `coverage`.
 """
 
 import sys
 import time
 import warnings
 from functools import partial
+from itertools import product
 from statistics import median
 from unittest.mock import patch
 
@@ -149,6 +151,36 @@ def heston(models=12):
     print(f"Delta is off by {rms:.4f} (RMS), and {most:.4f} at most")
 
 
+def cash(vol=0.25):
+    """One-year options with quarterly dividends, against a spot that drops by the amount itself."""
+    import QuantLib as ql
+
+    today, count, days = ql.Date(1, 3, 2027), ql.Actual365Fixed(), [45, 136, 227, 318]
+    ql.Settings.instance().evaluationDate = today
+    process = ql.BlackScholesProcess(
+        ql.QuoteHandle(ql.SimpleQuote(100)),
+        ql.YieldTermStructureHandle(ql.FlatForward(today, 0.05, count)),
+        ql.BlackVolTermStructureHandle(ql.BlackConstantVol(today, ql.NullCalendar(), vol, count)),
+    )
+    exercises = ql.AmericanExercise(today, today + 365), ql.EuropeanExercise(today + 365)
+    for amount, (kind, strike) in product((0.5, 2.0), (("put", 110), ("call", 90))):
+        schedule = ql.DividendVector([today + day for day in days], [amount] * len(days))
+        payoff = ql.PlainVanillaPayoff(1 if kind == "call" else -1, strike)
+        options = [ql.VanillaOption(payoff, each) for each in exercises]
+        for option in options:
+            option.setPricingEngine(ql.FdBlackScholesVanillaEngine(process, schedule, 1500, 600))
+        true, european = (option.NPV() for option in options)
+        times = np.array(days) / 365
+        forward = (100 - amount * np.exp(-0.05 * times).sum()) * np.exp(0.05)
+        implied = float(rv.implied_vol(european, forward, strike, 1, kind, np.exp(-0.05)).vol)
+        line = f"Dividends of {amount}, the {kind} at {strike}: {true:.3f}"
+        for name, each in (("volatility", vol), ("European price", implied)):
+            model, paid = BERGOMI.changed(v0=each**2, eta=0.0), dict.fromkeys(times, amount)
+            found = american(model, strike, 1.0, kind, None, paid, paths=4096)
+            line += f"; same {name}: {found.price[0] - true:+.3f} ± {half_width(found)[0]:.3f}"
+        print(line, flush=True)
+
+
 def random_model(rng, number, variance, market):
     hurst, rho, eta = rng.uniform([0.03, -0.95, 0.8], [0.3, 0.0, 2.6])
     if number % 4 == 3:
@@ -194,4 +226,4 @@ def coverage(models=12):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", rv.AccuracyWarning)
-    {each.__name__: each for each in (targets, published, heston, coverage)}[sys.argv[1]]()
+    {each.__name__: each for each in (targets, published, heston, cash, coverage)}[sys.argv[1]]()

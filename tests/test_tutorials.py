@@ -51,6 +51,11 @@ CLAIMS = {
         tail = risk["Mean of the worst 1%"]
         assert tail["Learnt, spot and swap"] > tail["Learnt, spot"]
     """,
+    "early-exercise": """
+        assert abs(put.price - 13.33) < 2 * half_width
+        assert 0.03 < put.price - shortcut.price < 0.2
+        assert np.all(puts.european < puts.lower) and np.all(puts.lower < puts.upper)
+    """,
     "hurst-from-prices": """
         assert abs(estimate.hurst - 0.1) < 3 * estimate.hurst_stderr
         assert abs(estimate.eta - 1.2) < 3 * estimate.eta_stderr

@@ -19,6 +19,7 @@ SMALL = {
     "chain-to-book": {"FIT_PATHS": 8192, "PATHS": 8192},
     "training-a-network": {"SURFACES": 128, "ITERATIONS": 600},
     "hedging-paths": {"PATHS": 8000},
+    "early-exercise": {"PATHS": 1024},
     "hurst-from-prices": {"DAYS": 1500},
 }
 

@@ -62,7 +62,10 @@ def tree(model, strike, sign, dividends=None, every=1, steps=2400):
         ({}, "put", {0.25: 3.0, 0.6: 1.0}, 4),
     ],
 )
-def test_without_a_random_variance_it_is_the_trees_price(fields, kind, dividends, dates):
+def test_without_a_random_variance_it_is_the_trees_price(
+    fields, kind, dividends, dates, monkeypatch
+):
+    monkeypatch.setattr("roughvol.products.american.pricing._HEDGES", 128)  # For speed.
     model, sign = FLAT.changed(**fields), 1 if kind == "call" else -1
     strike, every = 100 - 10 * sign, 2400 // dates if dates else 1
     found = rv.price_american(model, strike, 1.0, kind, dates, dividends, **SMALL)

@@ -30,7 +30,7 @@ def draw_exercise(
         xlim=(low, high),
         xlabel=label + f" ({hidden} of {len(spot):,} states lie beyond the axis)" * bool(hidden),
         yscale="log",
-        ylabel="Remaining variance, as a swap's volatility (%)",
+        ylabel="Remaining variance, as a volatility (%)",
         title=axes.get_title() or f"Exercise of the {kind} at the time {time:.3g}",
     )
     plain_numbers(axes.yaxis)
