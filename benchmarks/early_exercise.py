@@ -29,7 +29,7 @@ HESTON = rv.RoughHeston(
     v0=0.02, nu=0.3, rho=-0.7, hurst=0.1, reversion=0.3, theta=0.02 / 0.3, spot=100, rate=0.06
 )
 # From Data.py in SimonBreneis/approximations_to_fractional_stochastic_volterra_equations: the range
-# of their weak scheme's prices at the strike 105, by the number of dates. They are lower bounds.
+# of their weak scheme's prices at the strike 105, by the number of dates.
 PUBLISHED = {4: (6.070, 6.075), 16: (6.248, 6.258), 256: (6.278, 6.288)}
 american = partial(rv.price_american, rng=1, threads=1, progress=False)
 
