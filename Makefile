@@ -82,6 +82,7 @@ bench: $(INSTALLED)
 	$(BIN)/python benchmarks/defaults.py $(BENCH)
 	$(BIN)/python benchmarks/training_set.py speed
 	$(BIN)/python benchmarks/paths.py speed
+	$(BIN)/python benchmarks/along.py speed
 	$(BIN)/python benchmarks/early_exercise.py targets
 	$(BIN)/python benchmarks/run.py
 
