@@ -23,7 +23,7 @@ from roughvol.calibration.report.vix import VixFit
 from roughvol.calibration.search.candidates import Options, Task
 from roughvol.calibration.start import Start, chosen_candidates
 from roughvol.calibration.targets.swaps import model_swaps
-from roughvol.engine.random.streams import Rng
+from roughvol.engine.random.streams import Rng, generator_of
 from roughvol.market.quotes.market import Market
 from roughvol.models.kernels import KernelLike
 from roughvol.schemes.base import Scheme
@@ -139,7 +139,7 @@ def calibrate(
         paths = defaults.paths(len(chain.expiries), candidates.is_mixture)
     paths = count("paths", paths, _FEWEST_PATHS)
 
-    seeds = _generator(rng).integers(2**63, size=(3, len(chain.expiries)))
+    seeds = generator_of(rng).integers(2**63, size=(3, len(chain.expiries)))
     accurate_seeds, cheap_seeds, fresh_seeds = seeds.tolist()
     swaps = chain_swaps(chain)
     task = Task(
@@ -185,12 +185,3 @@ def calibrate(
         impossible_horizon=found.impossible_horizon,
         lacks_rate=chain.lacks_rate,
     )
-
-
-def _generator(rng: Rng) -> np.random.Generator:
-    try:
-        return np.random.default_rng(rng)
-    except (TypeError, ValueError):
-        raise ValueError(
-            f"rng must be None, an int from 0 up, a SeedSequence or a Generator, got {rng!r}"
-        ) from None
