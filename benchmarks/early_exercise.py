@@ -5,8 +5,9 @@ python benchmarks/early_exercise.py published    # Rough Heston's Bermudan puts.
 python benchmarks/early_exercise.py heston       # Against finite differences. It needs QuantLib.
 python benchmarks/early_exercise.py cash         # Against fixed cash dividends, by QuantLib.
 python benchmarks/early_exercise.py coverage     # On random rough models, against a finer run.
+python benchmarks/early_exercise.py boundary     # Across today's exercise boundary, against a tree.
 
-Times are CPU times. No constant of the pricer was chosen on the models of `heston` and `coverage`.
+Times are CPU times. No constant of the pricer was chosen on the random models.
 """
 
 import sys
@@ -181,6 +182,44 @@ def cash(vol=0.25):
         print(line, flush=True)
 
 
+def tree(model, strikes, maturity, sign, steps=8000):
+    """Binomial prices and deltas at a constant variance."""
+    step, strikes = maturity / steps, np.asarray(strikes)[:, None]
+    move, drift = np.sqrt(model.v0 * step), (model.rate - model.dividend) * step
+    up, value = 1 / (1 + np.exp(move)), np.zeros((len(strikes), steps + 2))
+    for i in reversed(range(steps + 1)):
+        spots = model.spot * np.exp(drift * i + move * np.arange(-i, i + 1, 2))
+        value = np.exp(-model.rate * step) * (up * value[:, 1:] + (1 - up) * value[:, :-1])
+        value = np.maximum(value, sign * (spots - strikes))
+        if i == 1:
+            delta = np.diff(value)[:, 0] / np.diff(spots)
+    return value[:, 0], delta
+
+
+def boundary(models=10):
+    """Strikes lie so many standard deviations of one date's return beyond the boundary."""
+    rng, errors, widths, deltas = np.random.default_rng(4), [], [], []
+    distances = np.array([-2, -1, -0.5, -0.2, 0.2, 1, 4])
+    for number in range(models):
+        vol, earns, loses = rng.uniform([0.12, 0.03, -0.01], [0.45, 0.1, 0.02])
+        maturity, sign = rng.choice([0.1, 0.5, 1.5, 3, 7]), 1 if number % 3 == 2 else -1
+        rate, dividend = (earns, loses)[::-sign]
+        model = BERGOMI.changed(v0=vol**2, eta=0.0, rate=rate, dividend=dividend)
+        tried = 100 * np.exp(-sign * vol * np.sqrt(maturity) * np.linspace(0, 4, 400))
+        edge = tried[np.argmax(tree(model, tried, maturity, sign, 1000)[0] <= sign * (100 - tried))]
+        strikes = edge * np.exp(-sign * vol * np.sqrt(maturity / pricing._DATES) * distances)
+        kind = "call" if sign > 0 else "put"
+        found = american(model, strikes, maturity, kind, paths=2048, rng=number)
+        true, delta = tree(model, strikes, maturity, sign)
+        errors.append(found.price - true)
+        widths.append(half_width(found))
+        deltas.append(found.delta - delta)
+        line = f"errors {errors[-1].round(4)}, half-widths {widths[-1].round(4)}"
+        print(f"{kind}, {maturity} years: {line}", flush=True)
+    summary("Prices", errors, widths)
+    print(f"Delta is off by {np.abs(deltas).max(axis=0).round(3)} at most")
+
+
 def random_model(rng, number, variance, market):
     hurst, rho, eta = rng.uniform([0.03, -0.95, 0.8], [0.3, 0.0, 2.6])
     if number % 4 == 3:
@@ -226,4 +265,5 @@ def coverage(models=12):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", rv.AccuracyWarning)
-    {each.__name__: each for each in (targets, published, heston, cash, coverage)}[sys.argv[1]]()
+    modes = targets, published, heston, cash, coverage, boundary
+    {each.__name__: each for each in modes}[sys.argv[1]]()

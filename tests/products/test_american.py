@@ -1,6 +1,7 @@
 """Early exercise against a tree, published values and European prices."""
 
 import tracemalloc
+import warnings
 from dataclasses import replace
 from functools import cache
 
@@ -76,6 +77,16 @@ def test_without_a_random_variance_it_is_the_trees_price(
     assert half_width(found) < 0.07 < true - found.european
     assert abs(found.delta - (up - down) / 4) < 3.5 * found.delta_stderr + 0.002
     assert found.status == "ok"
+
+
+def test_the_error_bar_holds_across_todays_exercise_boundary():
+    """The boundary is at the strike 123.6."""
+    model, strikes = FLAT.changed(v0=0.04), np.array([121, 122, 123, 124, 135])
+    found = rv.price_american(model, strikes, 1.0, **SMALL)
+    true = np.array([tree(model, strike, -1) for strike in strikes])
+    assert np.all(np.abs(found.price - true) <= half_width(found, 1.96) + 1e-9)
+    assert np.all((found.delta[:3] > -1) & (found.stderr[:3] > 0))
+    assert (found.price[-1], half_width(found)[-1], found.delta[-1]) == (35, 0, -1)
 
 
 @cache
@@ -182,17 +193,58 @@ def test_a_markets_forwards_already_hold_the_dividends():
     found = rv.price_american(model, 80, 0.5, "call", dividends=dividends, **SMALL)
     np.testing.assert_allclose(found.european, rv.price(model, 80, 0.5, rng=1).price, rtol=1e-9)
     assert found.price > found.european + half_width(found) + 0.2
+    assert found.status == "ok"
     assert sorted(region.time for region in found._regions) == [0.2, 0.45]
 
     forwards, times = Forwards.of(BERGOMI, CURVE, dividends, 0.5), np.array([0.2, 0.25, 0.45, 0.5])
     np.testing.assert_allclose(
         forwards.at(times - 1e-12) - forwards.at(times), [1, 0, 1, 0], atol=1e-8
     )
-    # After the last expiry the forward grows without them, and so no dividend is counted twice.
-    assert np.log(forwards.at(np.ones(1)) / 100.56) / 0.5 == pytest.approx(0.051, abs=0.001)
     times = np.array([0.1, 0.3, 2.0])
     plain = Forwards.of(BERGOMI, CURVE, None, 0.5).at(times)
     np.testing.assert_allclose(plain, [model.forward(time) for time in times], rtol=1e-12)
+
+
+# Made up, like a fund's: interest of 4.8%, and a forward that loses 0.5 of a dividend of 1.6.
+FUND = FLAT.changed(spot=400, date="2027-01-01")
+TIMES = np.array([45, 66, 80]) / 365
+
+
+@pytest.mark.parametrize(
+    ("held", "days", "expected"),
+    [(0.5, 66, "unheld-dividend"), (0.5, 50, "unheld-dividend"), (0.5, 45, "ok"), (1.5, 66, "ok")],
+)
+def test_a_dividend_that_the_forwards_do_not_hold_is_reported(held, days, expected):
+    forwards = 400 * np.exp(0.048 * TIMES) - [0, held, held]
+    model = FUND.changed(forwards=rv.ForwardCurve(TIMES, forwards, np.exp(-0.048 * TIMES)))
+    terms, paid = ([350, 350], days / 365, ["call", "put"]), {"2027-03-07": 1.6}
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        found = rv.price_american(model, *terms, dividends=paid, steps=4, **SMALL)
+    assert found.status.tolist() == [expected] * 2
+    said = ["only 0.5 of the 1.6 going ex at 2027-03-07" in str(each.message) for each in caught]
+    assert said == [True] * (expected != "ok")
+    if days != 50:
+        assert found.european == pytest.approx(rv.price(model, *terms, steps=4, rng=1).price)
+
+
+@pytest.mark.filterwarnings("ignore::roughvol.InputWarning")
+def test_a_noisy_curve_is_allowed_its_own_noise():
+    """Its discounts are off by 0.1% either way, as those from parity can be."""
+    times = np.arange(1, 7) / 52
+    discounts = np.exp(-0.05 * times + 0.001 * (-1) ** np.arange(1, 7))
+    curve = rv.ForwardCurve(times, 100 * np.exp(0.05 * times) - 0.4 * (times > 0.07), discounts)
+    for amount, lacks in ((0.4, False), (0.8, True)):
+        forwards = Forwards.of(FLAT, curve, {0.07: amount}, 0.1)
+        assert forwards.warn_of_unheld(FLAT.changed(forwards=curve), 0.1) == lacks
+
+
+def test_past_the_last_expiry_only_later_dividends_move_the_forward():
+    def forward(dividends):
+        return Forwards.of(BERGOMI, CURVE, dividends, 1.0).at(np.ones(1))[0]
+
+    plain = BERGOMI.changed(forwards=CURVE).forward(1.0)
+    assert forward({0.2: 1.0, 0.45: 5.0}) == pytest.approx(plain)
+    assert forward({0.2: 1.0, 0.45: 1.0, 0.7: 1.0}) == pytest.approx(plain - 1, abs=0.01)
 
 
 def test_neither_threads_nor_batches_change_the_numbers_and_memory_stays_bounded(monkeypatch):

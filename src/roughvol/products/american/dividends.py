@@ -7,10 +7,13 @@ from scipy.optimize import brentq
 
 from roughvol.models.base import BaseModel, in_years
 from roughvol.models.forwards import ForwardCurve
+from roughvol.support.messages import warn
 from roughvol.support.validation import Array, real
 
 SAME_TIME = 1e-7  # Times closer than this share of the maturity are one.
 _BUMP = 1e-6  # Of the spot, for the forwards' slope in it.
+# Even a smooth curve may outgrow its interest by this share of its level, plus this rate a year.
+_NOISE_OF_LEVEL, _NOISE_OF_RATE = 5e-4, 5e-3
 
 
 @dataclass(frozen=True)
@@ -18,7 +21,7 @@ class Forwards:
     """The `levels` at the `knots`, from the spot at time 0, and the dividends' dates and amounts.
 
     Between two knots the forward grows at the one rate that makes it meet both. After the last, it
-    grows at the mean of those rates, or at the model's own if there is no market.
+    grows at the `carry`, which is the model's own rate there and ignores the dividends.
     """
 
     knots: Array
@@ -26,6 +29,7 @@ class Forwards:
     carry: float
     ex_dates: Array
     amounts: Array
+    names: dict[float, str]  # Each ex-date as the user gave it.
 
     @classmethod
     def of(
@@ -34,6 +38,7 @@ class Forwards:
         knots = np.array([0, *(curve.maturities if curve else ())], float)
         levels = np.array([model.spot, *(curve.forwards if curve else ())])
         paid: dict[float, float] = {}
+        names = {}
         for when, amount in _pairs(dividends):
             name = "each ex-date of dividends"
             time = real(name, in_years(model, when, name), 0)
@@ -41,10 +46,11 @@ class Forwards:
                 t for t in (maturity, *knots[1:], *paid) if abs(t - time) < SAME_TIME * maturity
             )
             time, amount = next(same, time), real("each dividend", amount, 0, np.inf, "[)")
-            paid[time] = paid.get(time, 0.0) + amount
+            paid[time], names[time] = paid.get(time, 0.0) + amount, str(when)
         ex_dates = np.array(sorted(time for time in paid if paid[time]))
         amounts = np.array([paid[time] for time in ex_dates])
-        found = cls(knots, levels, model.rate - model.dividend, ex_dates, amounts)
+        carry = np.log(levels[-1] / levels[0]) / knots[-1] if curve else model.rate - model.dividend
+        found = cls(knots, levels, carry, ex_dates, amounts, names)
         if found.at(np.array([maturity]))[0] <= 0:
             raise ValueError(
                 f"the dividends up to the maturity are worth more than the spot, {model.spot:g}: "
@@ -54,8 +60,7 @@ class Forwards:
 
     def at(self, times: Array, before_dividends: bool = False) -> Array:
         """A dividend that goes ex at one of the `times` is already off, unless asked otherwise."""
-        rates = [self._rate_after(knot) for knot in range(len(self.knots) - 1)]
-        rates.append(np.average(rates, weights=np.diff(self.knots)) if rates else self.carry)
+        rates = [*map(self._rate_after, range(len(self.knots) - 1)), self.carry]
         knots = np.searchsorted(self.knots, times, "right") - 1
         found = [self._grown(k, rates[k], time) for k, time in zip(knots, times, strict=True)]
         return np.array(found) + before_dividends * (times[:, None] == self.ex_dates) @ self.amounts
@@ -64,6 +69,31 @@ class Forwards:
         """The slope of `at` in the spot. The amounts stay, and a market's forwards scale."""
         moved = replace(self, levels=self.levels * (1 + _BUMP)).at(times, before_dividends)
         return (moved - self.at(times, before_dividends)) / (_BUMP * self.levels[0])
+
+    def warn_of_unheld(self, model: BaseModel, maturity: float) -> bool:
+        """Whether the market's forwards lack a dividend, in a period that the option reaches."""
+        spans, periods = np.diff(self.knots), np.searchsorted(self.knots, self.ex_dates) - 1
+        interest = -np.diff(np.log([1, *map(model.discount, self.knots[1:])])) / spans
+        rates = np.array([*map(self._rate_after, range(len(spans)))])
+        excess = (rates - interest - _NOISE_OF_RATE) * spans
+        # Periods without a dividend show the curve's own noise. The first also has the spot's.
+        own = excess[np.setdiff1d(np.arange(1, len(spans)), periods)].max(initial=0)
+        reached, lacking = self.knots[:-1] < maturity * (1 - SAME_TIME), []
+        for k in np.intersect1d(
+            periods, np.flatnonzero(reached & (excess > own + _NOISE_OF_LEVEL))
+        ):
+            held = max(self.levels[k] * np.exp(interest[k] * spans[k]) - self.levels[k + 1], 0)
+            lacking.append(
+                f"{held:.3g} of the {self.amounts[periods == k].sum():g} going ex at "
+                f"{' and '.join(self.names[time] for time in self.ex_dates[periods == k])}, which "
+                f"implies a carry of {rates[k]:.1%} against interest of {interest[k]:.1%}"
+            )
+        if lacking:
+            warn(
+                f"the forwards hold only {'; and '.join(lacking)}. That overvalues a call's early "
+                "exercise. Check the dividends, and leave them out for a fit to American quotes"
+            )
+        return bool(lacking)
 
     def _grown(self, knot: int, rate: float, time: float) -> float:
         due = (self.knots[knot] < self.ex_dates) & (self.ex_dates <= time)

@@ -35,7 +35,7 @@ from roughvol.schemes.method import Method
 from roughvol.support.jobs import progress_bar
 from roughvol.support.parallel import thread_count
 from roughvol.support.status import status
-from roughvol.support.validation import Array, count, flag, real
+from roughvol.support.validation import count, flag, real
 
 DEFAULT_PATHS = 2**14
 # On the finer grid: the dates that stand for exercise at any time, the hedges with those dates and
@@ -45,6 +45,9 @@ _DATES, _HEDGES, _HEDGES_OF_A_BERMUDAN, _STEPS = 128, 384, 192, 2048
 _LONG_RUN = 2**17  # Paths times strikes, from which a bar is shown by default.
 _PLOTTED_DATES = 16  # At most.
 _FEWEST_THAT_PAY = 20  # With no more paths than this ending in a payment, a price is unresolved.
+# Waiting for the first date forgoes some interest or yield. At the exercise boundary the option's
+# time value wins back about 0.4 of that, so a loss above this share of it shows that exercise pays.
+_LOSS_OF_WAITING = 0.8
 
 
 def price_american(
@@ -77,8 +80,8 @@ def price_american(
         Those are a number of equally spaced dates, or their rising times, as in `price_path`.
         Today is none of them, and the maturity is always one.
     dividends : a mapping from each ex-date to its amount
-        The forward drops by that amount there. A market's forwards, as a fit has, already hold the
-        dividends, and keep their values at its expiries.
+        The forward drops by that amount there. A market's forwards, as a fit has, keep their values
+        at its expiries. If they do not hold a dividend, the status is `unheld-dividend`.
     steps, scheme : as in `simulate`. With neither, time is continuous.
         On a named grid, exercise at any time means exercise after each step.
     paths : those that price the rule, on each of the two grids of continuous time
@@ -109,6 +112,7 @@ def price_american(
     on_grids = _on_grids(bare.changed(forwards=curve), drops, maturity, dates, method)
     schedule = on_grids[0][1]
     require_room(len(schedule.times), paths, threads)
+    curve_lacks_dividends = drops.warn_of_unheld(bare.changed(forwards=curve), maturity)
     if len(drops.ex_dates):
         curve = ForwardCurve([maturity], [schedule.forward], schedule.discounts[-1:])
     flat = at_maturity(bare, curve, maturity)
@@ -137,7 +141,9 @@ def price_american(
         for name, values in _limit(problem, *on_grids[0], bounds, european, early).items():
             found[name][early] = values
         sizes, regions = (paths, on_grids[0][0].steps), _regions(schedule, bounds[0])
-    found["status"] = found["status"].astype(str)
+    if curve_lacks_dividends:
+        found["status"] = [f"unheld-dividend; {s}".removesuffix("; ok") for s in found["status"]]
+    found["status"] = np.array(found["status"], str)
     return AmericanPrices(
         strike=strikes,
         maturity=maturity,
@@ -186,23 +192,31 @@ def _limit(
     """The fields of the result, for the `rows` of the strikes that the `problem` has."""
     strikes, signs = problem.strikes, problem.signs
     now = np.maximum(signs * (grids.model.spot - strikes), 0) * schedule.any_time
-    fine, coarse = (_with_today(each, now, signs) for each in (bounds[0], bounds[-1]))
+    fine, coarse = bounds[0], bounds[-1]  # They value waiting, and know nothing of today.
     # Richardson's correction comes from the lower bounds, which hardly depend on the hedges.
     weight = (len(bounds) - 1) / (COARSER - 1)
     correction = weight * (fine.means[:, LOWER] - coarse.means[:, LOWER])
+    first = int(schedule.allowed.argmax())
+    later = [
+        k * schedule.payoff(s).signed(first, schedule.forward / k)
+        for k, s in zip(strikes, signs, strict=True)
+    ]
+    most = fine.means[:, UPPER] + 3 * np.sqrt(np.abs(fine.covariance[:, UPPER, UPPER]))
+    most += grids.continuous * _LOSS_OF_WAITING * np.maximum(now - later, np.abs(correction))
+    waits = (now == 0) | (now <= np.maximum(most, european.price[rows]))
     floor = np.maximum(european.price[rows], now)
-    lower, upper = (np.maximum(fine.means[:, at] + correction, floor) for at in (LOWER, UPPER))
+    lower, upper = np.maximum(waits * (fine.means[:, [LOWER, UPPER]].T + correction), floor)
     mix = np.array([0.5 + weight, 0.5, 0, 0])
     variance = mix @ fine.covariance @ mix + weight**2 * coarse.covariance[:, LOWER, LOWER]
 
     stdev = np.nan_to_num(european.implied_vol[rows]) * math.sqrt(grids.maturity)
     exposure = Exposure.of_smile(grids.model.rho, strikes / schedule.forward, stdev)
     nothing, unit = np.zeros((1, len(strikes))), schedule.forward * schedule.discounts[-1]
-    slow = unit * with_grid_error(grids, nothing, nothing, exposure).grid_error * (upper > now)
-    bias = max(grids.convergence.safety, 1) * np.abs(correction) + slow
-    middle, stderr = (lower + upper) / 2, np.sqrt(np.maximum(variance, 0))
+    slow = unit * with_grid_error(grids, nothing, nothing, exposure).grid_error
+    bias = waits * (max(grids.convergence.safety, 1) * np.abs(correction) + slow)
+    middle, stderr = (lower + upper) / 2, waits * np.sqrt(np.maximum(variance, 0))
     grid_error, dynamics = (upper - lower) / 2 + bias, grids.dynamics()
-    too_few = fine.means[:, PAYS] * problem.paths <= _FEWEST_THAT_PAY
+    too_few = waits & (fine.means[:, PAYS] * problem.paths <= _FEWEST_THAT_PAY)
     statuses = [
         status(
             dynamics.caveats
@@ -214,21 +228,8 @@ def _limit(
         )
     ]
     found = {"price": middle, "stderr": stderr, "grid_error": grid_error, "status": statuses}
-    found |= {"lower": lower, "upper": upper, "delta": fine.means[:, DELTA]}
-    return found | {"delta_stderr": np.sqrt(np.maximum(fine.covariance[:, DELTA, DELTA], 0))}
-
-
-def _with_today(bounds: Bounds, now: Array, signs: Array) -> Bounds:
-    """Exercise today, for `now`, wherever that beats following the rule."""
-    means, covariance = bounds.means.copy(), bounds.covariance.copy()
-    stops = (now > 0) & (now >= means[:, LOWER])
-    means[stops, DELTA], means[stops, PAYS] = signs[stops], 1
-    covariance[stops, DELTA] = 0
-    for bound in (LOWER, UPPER):
-        stops = (now > 0) & (now >= means[:, bound])
-        means[stops, bound] = now[stops]
-        covariance[stops, bound] = covariance[stops, :, bound] = 0
-    return Bounds(means, covariance, bounds.rules)
+    found |= {"lower": lower, "upper": upper, "delta": np.where(waits, fine.means[:, DELTA], signs)}
+    return found | {"delta_stderr": waits * np.sqrt(np.abs(fine.covariance[:, DELTA, DELTA]))}
 
 
 def _regions(schedule: Schedule, bounds: Bounds) -> list[Region]:
