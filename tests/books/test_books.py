@@ -150,6 +150,116 @@ def test_sides_and_multipliers(value):
     assert "'Notional' is not read" in table.attrs["said"]
 
 
+@pytest.mark.parametrize(
+    ("header", "bought", "sold"),
+    [
+        ("Trade Type", "Buy", "Sell"),
+        ("Bought/Sold", "Bought", "Sold"),
+        ("Trans Code", "BTO", "STO"),
+        ("Type", "Long Put", "Short Put"),
+        ("Type", "Margin", "Short"),
+        ("Way", "B", "S"),
+    ],
+)
+def test_a_side_under_any_header(value, header, bought, sold):
+    book = f"Symbol,qty,{header},Mult\nXYZ270319P95,5,{bought},100\nXYZ270319P95,5,{sold},100"
+    table = value(book)
+    assert table["position_value"].tolist() == near([500 * PUT, -500 * PUT])
+    assert f"{header!r} and 'Mult'" in table.attrs["said"]
+    assert value(book, columns={"side": ""})["position_value"].tolist() == near([500 * PUT] * 2)
+
+
+def test_what_is_no_side_is_named(value):
+    table = value("Symbol,qty,Term,Plan\nXYZ270319P95,5,Short,Short strangle")
+    assert "position_value" not in table
+    assert "'Term' is not read" in table.attrs["said"]
+    assert "'Plan' is not read" in table.attrs["said"]
+
+
+def test_shares_only_if_nothing_speaks_against(value):
+    rows = {
+        "XYZ270319P95,,": "ok",
+        "XYZ CORP,Equity,": "ok",
+        "XYZ 20+ YEAR BOND ETF,Margin,": "ok",
+        "PUT XYZ CORP $95 EXP 03/19/27,,": "no-strike",
+        "CALL (XYZ) XYZ CORP MAR 19 27 $105 (100 SHS),,": "no-strike",
+        "XYZ 3/19 95P,,": "no-strike",
+        "XYZ Mar27 FUT,,": "not-an-option",
+        "XYZH7,,": "not-an-option",
+        "XYZ WARRANTS,Equity,": "not-an-option",
+        "XYZ CORP 5.25% NOTES DUE 2031,Cash,": "not-an-option",
+        "XYZ CORP,WAR,": "not-an-option",
+        "XYZ CORP,,preferred": "not-an-option",
+    }
+    table = value("\n".join(["Underlying,Description,Type,Notes", *(f"XYZ,{row}" for row in rows)]))
+    assert table["status"].tolist() == list(rows.values())
+    assert table["price"].tolist() == near([PUT, 100, 100, *[NAN] * 9])
+
+
+def test_an_underlying_under_another_header(value):
+    rows = ",strike,maturity,kind\nABC,95,0.2,P\nXYZ,95,0.2,P"
+    for header in ("Stock", "Security"):
+        assert value(header + rows, symbol="ABC")["price"].tolist() == near([PUT, NAN])
+    said = value("Asset" + rows, symbol="ABC").attrs["said"]
+    assert "symbol=Asset" in said or "{'symbol': 'Asset'}" in said
+    named = value("Asset" + rows, symbol="ABC", columns={"symbol": "Asset"})
+    assert named["price"].tolist() == near([PUT, NAN])
+    assert "name no underlying" in value("strike,maturity\n95,0.2", symbol="ABC").attrs["said"]
+    assert "name no underlying" in value("name,strike,maturity\nVIX,20,0.2").attrs["said"]
+    assert "name no underlying" not in value("Asset" + rows).attrs["said"]
+
+
+def test_a_models_own_symbol_warns_only_of_tickers():
+    model = MODEL.changed(symbol="ABC")
+    book = pd.DataFrame({"strike": [95], "maturity": 0.2, "kind": "P", "Way": "BUY", "ccy": "USD"})
+    with warnings.catch_warnings(action="error"):
+        rv.price_options(model, book, **SMALL)
+    with pytest.warns(rv.InputWarning, match="'symbol': 'Asset'"):
+        rv.price_options(model, book.assign(Asset="XYZ"), **SMALL)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "term"),
+    [
+        ("My notes", ("knock-out at 120", "Asian", "Quantopian"), "knock"),
+        ("cap", (120, "large", 2_500_000), "cap"),
+        ("floor", (80, "ground", 3), "floor"),
+    ],
+)
+def test_a_term_in_any_column_which_can_be_ignored(value, header, cells, term):
+    book = "\n".join([f"strike,maturity,kind,{header}", *(f"95,0.2,P,{cell}" for cell in cells)])
+    table = value(book)
+    assert table["status"].tolist() == [f"not-modelled: {term}", "ok", "ok"]
+    assert f"{header}=" in table.attrs["said"] or f"{{{header!r}: ''}}" in table.attrs["said"]
+    assert value(book, columns={header: ""})["price"].tolist() == near([PUT] * 3)
+    with pytest.raises(ValueError, match="no column 'other'"):
+        value(book, columns={"other": ""})
+
+
+@pytest.mark.parametrize("cells", [("large", "small"), ("large", 5), ("2x4", "3x5")])
+@pytest.mark.parametrize("header", ["size", "lot size"])
+def test_a_vague_header_gives_way_to_its_cells(value, header, cells):
+    table = value("\n".join([f"strike,maturity,kind,{header}", *(f"95,0.2,P,{c}" for c in cells)]))
+    assert table["price"].tolist() == near([PUT, PUT])
+    assert "value" not in table
+
+
+@pytest.mark.parametrize(
+    ("note", "price"), [("put spread leg", PUT), ("", black(95, 73, "call"))], ids=["put", "none"]
+)
+def test_a_leg_has_its_kind_whatever_the_other_rows_are(value, note, price):
+    table = value(f"strike,maturity,description\n105,0.2,call spread leg\n95,0.2,{note}")
+    assert table["price"].tolist() == near([CALL, price])
+
+
+def test_the_advice_for_a_file_without_a_date_works():
+    path, model = FILES / "book-schwab.csv", MODEL.changed(date=TODAY)
+    with pytest.raises(ValueError, match=r"read_options\(\.\.\., date=\), or pass the file itself"):
+        rv.read_options(path)
+    for book in (path, rv.read_options(path, date=TODAY)):
+        assert rv.price_options(model, book, **SMALL)["price"].tolist() == near([PUT])
+
+
 def test_an_ambiguous_quantity_gives_no_value(run):
     Path("book.csv").write_text("strike;maturity;kind;qty\n95;1;P;1.200")
     with pytest.warns(rv.InputWarning, match="ambiguous"):

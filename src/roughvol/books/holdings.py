@@ -6,7 +6,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from roughvol.books.columns import LABEL, BookTable
+from roughvol.books.columns import LABEL, BookTable, is_ticker
+from roughvol.books.sizes import side_of
 from roughvol.files import numbers
 from roughvol.files.headers import column_setting, key
 from roughvol.market.contracts.exercise import style_of
@@ -21,16 +22,24 @@ from roughvol.support.messages import setting, warn
 from roughvol.support.validation import Array, kind_name
 
 SHARE = "share"  # The kind of a row that holds the underlying itself.
-_SHARES = re.compile(r"(?i)(common )?(stocks?|shares?|equity|stk|etf|underlying|spot)")
-_DERIVATIVE = re.compile(r"(?i)(?<![a-z])(opt|fut|fop|forward|fwd|bond|fixed|warrant|swap)")
+_SHARES = re.compile(r"(?i)\b(stocks?|shares?|equit(y|ies)|stk|etfs?|common|underlying|spot)\b")
+_OPTION = re.compile(r"(?i)\b(calls?|puts?|opt|options?)\b|\d ?[cp]\b")
+_NOT_SHARES = re.compile(
+    r"(?i)(?<![a-z])(opt(ion|idx|stk)?|fut(ure|idx|stk)?|fop|forward|fwd|swap|cfd|warrant|wt|rt"
+    r"|right|pref(erred)?|pfd|conv(ertible)?|bond|note|debenture|fixed)s?(?![a-z])"
+)
+_ACCOUNT = re.compile(r"(?i)cash|margin|long|short|buy|sell")
+_FUND = re.compile(r"(?i)[^/$%]* (etf|fund|trust)")  # Its name may have a number, or say bond.
 _EXOTIC = re.compile(
-    r"(?i)barrier|knock|lookback|bermudan?|quanto|(up|down)[ _-]?(and|&)[ _-]?(in|out)"
-    r"|^(digital|binary|asian)$|(digital|binary|asian)(?=[ _](call|put|option))"
+    r"(?i)(?<![a-z])(barrier|knock|lookback|bermudan|quanto\b|(up|down)[ _-]?(and|&)[ _-]?(in|out)"
+    r"|(digital|binary|asian)(?=[ _](call|put|option)))"
 )
+_EXOTIC_TYPES = ("digital", "binary", "asian", "bermuda")  # Also sectors and places.
 _EXOTIC_HEADER = re.compile(
-    r"barrier|knock|rebate|averaging|lookback|quanto|^(is)?(asian|digital|binary)"
-    r"|^(k[io](level)?|cap|floor|payout|strike2|(upper|lower)strike)$"
+    r"barrier|knock|rebate|averaging|lookback|quanto|^(is)?(asian|digital|binary)|^k[io](level)?$"
 )
+_LEVELS = ("cap", "floor", "strike2", "upperstrike", "lowerstrike")
+_SCALE = 5  # A cap or a floor is a term of an option if it lies within this factor of the strike.
 _YES, _NO = {"1", "1.0", "true", "yes", "y"}, {"0", "0.0", "false", "no", "n"}
 _WITH_THE_VIX = ("SPX", "XSP", "SPY")  # A model of one of these also prices options on the VIX.
 
@@ -54,7 +63,7 @@ def holdings(table: BookTable) -> pd.DataFrame:
             "exercise": [next(filter(None, map(style_of, row)), "") for row in styles],
             "reason": [
                 exotic or ("no-kind" if kind is None else "")
-                for exotic, kind in zip(_exotics(table), kinds, strict=True)
+                for exotic, kind in zip(_exotics(table, strikes), kinds, strict=True)
             ],
         },
         dtype=object,
@@ -130,11 +139,11 @@ def _kinds(table: BookTable, contracts: list[Contract | None], strikes: Array) -
 def _hints(table: BookTable, rows: list[int], strikes: Array) -> dict[int, set[str]]:
     """The kinds of which each row speaks: in a word, a P beside its strike or a column is_put."""
     hints: dict[int, set[str]] = {i: set() for i in rows}
-    for place, header in enumerate(table.header):
+    types = table.places("kind")
+    for place in table.free:
         cells = [str(table.body[i][place]).casefold() for i in rows]
-        if (flag := re.fullmatch("(?:is)?(call|put)(?:flag)?", key(header))) and {
-            *cells
-        } <= _YES | _NO:
+        flag = re.fullmatch("(?:is)?(call|put)(?:flag)?", key(table.header[place]))
+        if flag and set(cells) <= _YES | _NO:
             cells = ["put" if (c in _YES) == (flag[1] == "put") else "call" for c in cells]
         worded = {cell for cell in set(cells) if "p" in cell or "call" in cell}
         for i, cell in ((i, cell) for i, cell in zip(rows, cells, strict=True) if cell in worded):
@@ -142,8 +151,8 @@ def _hints(table: BookTable, rows: list[int], strikes: Array) -> dict[int, set[s
             strike = re.escape(f"{strikes[i]:.10g}")
             if re.search(rf"{strike}(\.?0*)[ _-]?pe?\b|(?<![a-z])p[ _-]?0*{strike}|^pe?$", cell):
                 hints[i].add("put")
-            if re.search("(call|put)s? ?(spread|ratio|fly|butterfly)", cell):
-                hints[i].add("spread")
+            if place in types and re.search("(call|put)s? ?(spread|ratio|fly|butterfly)", cell):
+                hints[i].add("spread")  # In any other column, the row is a leg of the spread.
     return hints
 
 
@@ -174,33 +183,58 @@ def _roots(table: BookTable, contracts: list[Contract | None], strikes: Array) -
     return roots
 
 
-def _exotics(table: BookTable) -> list[str]:
+def _exotics(table: BookTable, strikes: Array) -> list[str]:
     """For each row, a status that names any term beyond those of a call or a put."""
-    texts = table.texts(table.places("kind", "exercise_style", "product", "description"))
-    found = [next(filter(None, map(_EXOTIC.search, row)), [""])[0] for row in texts]
-    for place, header in enumerate(table.header):
-        for i, cell in enumerate(table.cells(place) if _EXOTIC_HEADER.search(key(header)) else ()):
-            if not numbers.is_missing(cell) and str(cell).casefold() not in _NO:
-                found[i] = found[i] or str(header)
+    found, types = [""] * len(table), table.places("kind", "exercise_style", "product")
+    for place in table.free:
+        header, cells = str(table.header[place]), table.cells(place)
+        words = {cell: _EXOTIC.search(cell) for cell in set(cells) if isinstance(cell, str)}
+        terms = [match[0] if (match := words.get(cell)) else "" for cell in cells]
+        if key(header) in _LEVELS:
+            ratios = table.rough_numbers(place) / strikes
+            terms = [header * bool(1 / _SCALE < ratio < _SCALE) for ratio in ratios]
+        elif key(header) == "payout":
+            terms = [header * bool(amount > 0) for amount in table.rough_numbers(place)]
+        elif _EXOTIC_HEADER.search(key(header)):
+            terms = [header * _is_given(cell) for cell in cells]
+        elif place in types:
+            pairs = zip(cells, terms, strict=True)
+            terms = [cell if str(cell).casefold() in _EXOTIC_TYPES else t for cell, t in pairs]
+        if any(terms):
+            table.notes.append(
+                f"the column {header!r} gives a term that is not modelled. If it means something "
+                f"else, {column_setting(header, header='')} ignores it"
+            )
+        found = [old or new for old, new in zip(found, terms, strict=True)]
     return [term and f"not-modelled: {term.casefold()}" for term in found]
 
 
+def _is_given(cell: object) -> bool:
+    return not numbers.is_missing(cell) and str(cell).casefold() not in _NO
+
+
 def _without_strikes(table: BookTable) -> list[tuple[str, str, str]]:
-    """The kind, root and reason of such rows. Shares have a ticker, and no term of a derivative."""
+    """The kind, root and reason of such rows. One holds shares only if no cell speaks against."""
     roles = (("contract", "symbol", "root"), ("kind", "product"), ("description",))
-    ends = table.places("expiry", "maturity", "days", "tenor")
-    found = []
-    texts = (table.texts(table.places(*names)) for names in roles)
-    for cells, names, types, words in zip(table.body, *texts, strict=True):
+    columns = map(table.texts, (*(table.places(*names) for names in roles), table.free))
+    ends, found = table.places("expiry", "maturity", "days", "tenor"), []
+    for cells, names, types, titles, texts in zip(table.body, *columns, strict=True):
         name = ticker(names[0]) if names else ""
-        is_option = any(map(kind_name, types)) or re.search(r"(?i)\d.*\b(call|put)\b", str(words))
-        label = LABEL.search(name) or LABEL.search(" ".join(map(str, cells)))
-        is_dated = any(not numbers.is_missing(cells[i]) and str(cells[i]) not in _NO for i in ends)
-        is_ticker = re.fullmatch(r"[A-Z][A-Z\d./-]{0,9}", name) and not LABEL.search(name)
-        is_share = is_ticker or (not name and any(map(_SHARES.fullmatch, types)))
-        if is_share and not (is_option or is_dated or any(map(_DERIVATIVE.search, types))):
+        # Tickers such as WT are no words, and a type may be the account's or the side.
+        words = [text for text in texts if text not in names[:1] and not _FUND.fullmatch(text)]
+        types = tuple(text for text in types if not _ACCOUNT.fullmatch(text))
+        is_option = any(map(kind_name, types)) or any(map(_OPTION.search, texts))
+        is_other = (
+            any(_is_given(cells[i]) for i in ends)
+            or any(map(_NOT_SHARES.search, words))
+            or any(re.search(r"\d", text) for text in (*names, *titles) if text in words)
+            or not all(map(_SHARES.search, types))
+        )
+        is_named = is_ticker(name) and not LABEL.search(name)
+        is_share = is_named or (not name and bool(types))
+        if is_share and not (is_option or is_other):
             found.append((SHARE, name, ""))
-        elif label:
+        elif not is_named and (label := LABEL.search(" ".join(map(str, (name, *cells))))):
             found.append(("", "", "cash" if label[2] else "total"))
         else:
             found.append(("", "", "no-strike" if is_option else "not-an-option"))
@@ -208,12 +242,13 @@ def _without_strikes(table: BookTable) -> list[tuple[str, str, str]]:
 
 
 def on_underlying(
-    rows: pd.DataFrame, name: str, own: str | None, symbol: str | None
+    rows: pd.DataFrame, table: BookTable, own: str | None, symbol: str | None
 ) -> pd.DataFrame:
     """With a `reason` for the rows of other underlyings than `symbol`, or the model's `own`.
 
-    `is_vix` marks the options on a volatility index, and `name` is the book's.
+    `is_vix` marks the options on a volatility index.
     """
+    name = table.name
     names = rows["root"].map({root: _underlying(root) for root in set(rows["root"])})
     is_option, is_vix = rows["strike"] > 0, names.map(is_volatility_index).astype(bool)
     present = sorted(set(names[is_option & ~is_vix]) - {""})
@@ -228,12 +263,32 @@ def on_underlying(
         )
     if own and chosen != _underlying(own) and not is_volatility_index(chosen):
         warn(f"the rows on {chosen} are priced with a model of {own}")
+    if len(unnamed := np.flatnonzero(is_option & (names == ""))):
+        _warn_of_unnamed(table.subset(unnamed.tolist()), chosen, bool(symbol) and not names.any())
     chosen = chosen or "".join(present)
     is_own = (names == chosen) | ((names == "") & (set(present) <= {chosen}))
     is_own |= is_vix if not chosen else (names == "VIX") & (chosen in _WITH_THE_VIX)
     reason = rows["reason"].mask(is_vix & ~is_option & (rows["reason"] == ""), "not-an-option")
     is_other = ~is_own & (is_option | (rows["kind"] == SHARE))
     return rows.assign(is_vix=is_vix, reason=reason.mask(is_other, "other-underlying"))
+
+
+def _warn_of_unnamed(table: BookTable, chosen: str, is_symbol_unused: bool) -> None:
+    """Of options that name no underlying, if a column of tickers may say that it is another."""
+    headers = [
+        str(table.header[i])
+        for i in table.free
+        if table.holds(i, lambda cell: is_ticker(cell) and side_of(cell) is None)
+        and not table.holds(i, kind_name)
+        and key(table.header[i]) not in ("currency", "ccy")
+        and (chosen or any(is_volatility_index(ticker(cell)) for cell in set(table.cells(i))))
+    ]
+    if headers or is_symbol_unused:
+        warn(
+            f"{table.name}: {len(table):,} of the options name no underlying, and are taken to be "
+            f"on {chosen or 'that of the model'}. If a column names theirs, say so with "
+            + column_setting("symbol", header=headers[0] if headers else "HEADER")
+        )
 
 
 def _underlying(root: str) -> str:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from roughvol.books.columns import BookTable
+from roughvol.books.columns import NAMES, BookTable
 from roughvol.books.holdings import SHARE, holdings, on_underlying
 from roughvol.books.sizes import read_size, units
 from roughvol.files import numbers
@@ -74,8 +74,10 @@ def read_options(
     ----------
     path : the file, "-" for standard input, or a DataFrame
     date : the valuation date of all rows, from which expiries are counted
+        To count from the day of a fit, pass the file itself to `price_options`.
     maturity_unit : "years", "months", "weeks", "days" or "trading-days"
     columns : the header of any column that is not recognised, such as {"kind": "Side"}
+        A header with "", as in {"cap": ""}, ignores that column.
     encoding, decimal, date_order, sheet : settle an ambiguous file
         Such as "cp1250"; "point" or "comma"; "dmy", "mdy" or "ymd"; and a sheet's name.
 
@@ -115,13 +117,14 @@ def read_book(
     has_unit = maturity_unit is not None
     if isinstance(path, pd.DataFrame) and isinstance(columns, Mapping | None):
         earlier = path.attrs.get(_NAMED, {}).items()
-        columns = {**{n: h for n, h in earlier if h in ("", *path.columns)}, **(columns or {})}
+        kept = {n: h for n, h in earlier if (h if n in NAMES else n) in ("", *path.columns)}
+        columns = {**kept, **(columns or {})}
     table = BookTable(path, columns, Dialect(**dialect), has_unit, keeps_totals=model is not None)
     find_expiries(table)
     rows = holdings(table).assign(number=table.rows)
     is_share = (rows["kind"] == SHARE).to_numpy()
     is_held = is_share | (rows["strike"] > 0).to_numpy()
-    sizes, fault, notes = {}, "", list[str]()
+    sizes, fault = {}, ""
     try:
         for name in ("quantity", "multiplier"):
             if (size := read_size(table, name, is_held)) is not None:
@@ -129,9 +132,9 @@ def read_book(
     except ValueError as error:
         sizes, fault = {}, str(error)
     if model is not None:
-        rows = on_underlying(rows, table.name, model.symbol, symbol)
+        rows = on_underlying(rows, table, model.symbol, symbol)
     if "quantity" in sizes:
-        held, notes = units(table, sizes, is_share & (rows["reason"] == "").to_numpy())
+        held = units(table, sizes, is_share & (rows["reason"] == "").to_numpy())
         rows = rows.assign(quantity=sizes["quantity"], **({} if held is None else {"units": held}))
 
     ends, start = _ends(table, rows, path, model, date, maturity_unit)
@@ -143,13 +146,13 @@ def read_book(
     if (kinds := rows["kind"].mask(is_share, "")).any():
         parsed["kind"] = kinds.mask(kinds == "")
     frame = _frame(table, parsed, sizes)
-    if named := {n: h for n, h in table.named.items() if n not in (*parsed, *SOURCES)}:
+    if named := {n: h for n, h in (columns or {}).items() if n not in (*parsed, *SOURCES)}:
         frame.attrs[_NAMED] = named
     if start:
         frame.attrs[_VALUED_ON] = start.isoformat()
     first = "".join(str(cells[0]) for cells in table.alternatives("contract"))
     is_late = "strike" in table and "kind" not in table and not (occ(first) or bloomberg(first))
-    return Book(frame, rows, start, tuple(notes), fault, is_late and "kind" in parsed)
+    return Book(frame, rows, start, tuple(table.notes), fault, is_late and "kind" in parsed)
 
 
 def _frame(table: BookTable, terms: dict[str, Any], sizes: dict[str, Array]) -> pd.DataFrame:
@@ -223,6 +226,11 @@ def _ends(
         if is_new_day:
             warn(f"{table.name} gives maturities, so {setting('date')} is not used")
     start = start or counted_from or (clock.date if clock else None)
+    if model is None and start is None and source == "expiry":
+        raise ValueError(
+            f"{table.name} gives expiries as dates: give the valuation date with read_options(..., "
+            "date=), or pass the file itself to price_options, which knows a dated model's day"
+        )
     morning = _mornings(table, start) if start and source == "expiry" else None
     counted = (
         _on_clock(table, model, start, morning) if model and clock and start and morning else None
