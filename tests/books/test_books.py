@@ -188,12 +188,13 @@ def test_shares_only_if_nothing_speaks_against(value):
         "XYZH7,,": "not-an-option",
         "XYZ WARRANTS,Equity,": "not-an-option",
         "XYZ CORP 5.25% NOTES DUE 2031,Cash,": "not-an-option",
+        "Subtotal,,": "not-an-option",
         "XYZ CORP,WAR,": "not-an-option",
         "XYZ CORP,,preferred": "not-an-option",
     }
     table = value("\n".join(["Underlying,Description,Type,Notes", *(f"XYZ,{row}" for row in rows)]))
     assert table["status"].tolist() == list(rows.values())
-    assert table["price"].tolist() == near([PUT, 100, 100, *[NAN] * 9])
+    assert table["price"].tolist() == near([PUT, 100, 100, *[NAN] * 10])
 
 
 def test_an_underlying_under_another_header(value):
@@ -275,6 +276,7 @@ def test_an_ambiguous_quantity_gives_no_value(run):
 def test_rows_without_a_price_keep_their_places(value):
     rows = {
         "SPAXX**,HELD IN MONEY MARKET,,Cash": "cash",
+        "USD,,5000,": "cash",
         "XYZ,XYZ CORP,10,Margin": "ok",
         "ABC,ABC CORP,10,Cash": "other-underlying",
         "-XYZ261218P95,,1,Margin": "expired",
@@ -287,8 +289,8 @@ def test_rows_without_a_price_keep_their_places(value):
     }
     table = value("\n".join(["Symbol,Description,Quantity,Type", *rows]), symbol="XYZ")
     assert table["status"].tolist() == list(rows.values())
-    assert table["value"].tolist() == near([NAN, 1000, NAN, NAN, PUT, *[NAN] * 5])
-    assert table.attrs["said"].count("8 of the 10 rows have no price") == 1
+    assert table["value"].tolist() == near([NAN, NAN, 1000, NAN, NAN, PUT, *[NAN] * 5])
+    assert table.attrs["said"].count("9 of the 11 rows have no price") == 1
 
 
 def test_a_dataframe_keeps_its_empty_rows_and_its_total():

@@ -23,18 +23,19 @@ from roughvol.support.validation import Array, kind_name
 
 SHARE = "share"  # The kind of a row that holds the underlying itself.
 _SHARES = re.compile(r"(?i)\b(stocks?|shares?|equit(y|ies)|stk|etfs?|common|underlying|spot)\b")
-_OPTION = re.compile(r"(?i)\b(calls?|puts?|opt|options?)\b|\d ?[cp]\b")
+_OPTION = re.compile(r"(?i)\b(calls?|puts?|opt|options?)\b|\d ?[cp]\b(?!\.m)")
 _NOT_SHARES = re.compile(
     r"(?i)(?<![a-z])(opt(ion|idx|stk)?|fut(ure|idx|stk)?|fop|forward|fwd|swap|cfd|warrant|wt|rt"
-    r"|right|pref(erred)?|pfd|conv(ertible)?|bond|note|debenture|fixed)s?(?![a-z])"
+    r"|right|pref(erred)?|pfd|conv(ertible)?|bond|note|debenture|fixed|(sub)?total)s?(?![a-z])"
 )
 _ACCOUNT = re.compile(r"(?i)cash|margin|long|short|buy|sell")
-_FUND = re.compile(r"(?i)[^/$%]* (etf|fund|trust)")  # Its name may have a number, or say bond.
+_FUND = re.compile(r"(?i)[^/$%]* etf( trust)?")  # Its name may have a number, or say bond.
 _EXOTIC = re.compile(
     r"(?i)(?<![a-z])(barrier|knock|lookback|bermudan|quanto\b|(up|down)[ _-]?(and|&)[ _-]?(in|out)"
     r"|(digital|binary|asian)(?=[ _](call|put|option)))"
 )
-_EXOTIC_TYPES = ("digital", "binary", "asian", "bermuda")  # Also sectors and places.
+# Alone, these words name a payoff only in a column of types. Elsewhere they are sectors or places.
+_EXOTIC_TYPE = re.compile(_EXOTIC.pattern + "|^(digital|binary|asian|bermuda)$")
 _EXOTIC_HEADER = re.compile(
     r"barrier|knock|rebate|averaging|lookback|quanto|^(is)?(asian|digital|binary)|^k[io](level)?$"
 )
@@ -54,24 +55,16 @@ def holdings(table: BookTable) -> pd.DataFrame:
     strikes = _strikes(table, contracts)
     kinds = _kinds(table, contracts, strikes)
     styles = table.texts(table.places("exercise_style"))
-    rows = pd.DataFrame(
-        {
-            "strike": strikes,
-            "kind": [kind or "" for kind in kinds],
-            "root": _roots(table, contracts, strikes),
-            "expiry": [contract and contract.expiry for contract in contracts],
-            "exercise": [next(filter(None, map(style_of, row)), "") for row in styles],
-            "reason": [
-                exotic or ("no-kind" if kind is None else "")
-                for exotic, kind in zip(_exotics(table, strikes), kinds, strict=True)
-            ],
-        },
-        dtype=object,
-    ).astype({"strike": float})
-    if len(others := np.flatnonzero(np.isnan(strikes))):
-        rows.loc[others, ["kind", "root", "reason"]] = _without_strikes(
-            table.subset(others.tolist())
-        )
+    terms = zip(_exotics(table, strikes), kinds, strict=True)
+    rows = pd.DataFrame({"kind": [kind or "" for kind in kinds]}, dtype=object).assign(
+        strike=strikes,
+        root=_roots(table, contracts, strikes),
+        expiry=[contract and contract.expiry for contract in contracts],
+        exercise=[next(filter(None, map(style_of, row)), "") for row in styles],
+        reason=[term or "no-kind" * (kind is None) for term, kind in terms],
+    )
+    if others := np.flatnonzero(np.isnan(strikes)).tolist():
+        rows.loc[others, ["kind", "root", "reason"]] = _without_strikes(table.subset(others))
     return rows
 
 
@@ -97,7 +90,7 @@ def _strikes(table: BookTable, contracts: list[Contract | None]) -> Array:
 
 def _kinds(table: BookTable, contracts: list[Contract | None], strikes: Array) -> list[str | None]:
     """From the column of calls and puts, the symbol or any other cell. None is an unknown kind."""
-    is_plain = "kind" not in table and not any(contracts)
+    is_plain = "kind" not in table and not any(contracts)  # Such a list is of calls by default.
     if "kind" not in table.named:
         tiers = (
             [i for i in tier if any(map(kind_name, set(table.cells(i))))]
@@ -188,8 +181,6 @@ def _exotics(table: BookTable, strikes: Array) -> list[str]:
     found, types = [""] * len(table), table.places("kind", "exercise_style", "product")
     for place in table.free:
         header, cells = str(table.header[place]), table.cells(place)
-        words = {cell: _EXOTIC.search(cell) for cell in set(cells) if isinstance(cell, str)}
-        terms = [match[0] if (match := words.get(cell)) else "" for cell in cells]
         if key(header) in _LEVELS:
             ratios = table.rough_numbers(place) / strikes
             terms = [header * bool(1 / _SCALE < ratio < _SCALE) for ratio in ratios]
@@ -197,9 +188,10 @@ def _exotics(table: BookTable, strikes: Array) -> list[str]:
             terms = [header * bool(amount > 0) for amount in table.rough_numbers(place)]
         elif _EXOTIC_HEADER.search(key(header)):
             terms = [header * _is_given(cell) for cell in cells]
-        elif place in types:
-            pairs = zip(cells, terms, strict=True)
-            terms = [cell if str(cell).casefold() in _EXOTIC_TYPES else t for cell, t in pairs]
+        else:
+            search = (_EXOTIC_TYPE if place in types else _EXOTIC).search
+            said = {c: match[0] for c in set(cells) if isinstance(c, str) and (match := search(c))}
+            terms = [said.get(cell, "") for cell in cells]
         if any(terms):
             table.notes.append(
                 f"the column {header!r} gives a term that is not modelled. If it means something "
@@ -231,10 +223,11 @@ def _without_strikes(table: BookTable) -> list[tuple[str, str, str]]:
             or not all(map(_SHARES.search, types))
         )
         is_named = is_ticker(name) and not LABEL.search(name)
+        label = LABEL.search(name) or LABEL.search(" ".join(map(str, cells)))
         is_share = is_named or (not name and bool(types))
         if is_share and not (is_option or is_other):
             found.append((SHARE, name, ""))
-        elif not is_named and (label := LABEL.search(" ".join(map(str, (name, *cells))))):
+        elif not is_named and label:
             found.append(("", "", "cash" if label[2] else "total"))
         else:
             found.append(("", "", "no-strike" if is_option else "not-an-option"))
@@ -248,18 +241,17 @@ def on_underlying(
 
     `is_vix` marks the options on a volatility index.
     """
-    name = table.name
     names = rows["root"].map({root: _underlying(root) for root in set(rows["root"])})
     is_option, is_vix = rows["strike"] > 0, names.map(is_volatility_index).astype(bool)
     present = sorted(set(names[is_option & ~is_vix]) - {""})
     chosen = _underlying(symbol or own or "")
     if symbol is not None and chosen not in set(names) and set(names) != {""} and not is_vix.all():
         among = ", ".join(sorted(set(names) - {""}))
-        raise ValueError(f"{setting('symbol', symbol)} is not among those in {name}: {among}")
+        raise ValueError(f"{setting('symbol', symbol)} is not among those in {table.name}: {among}")
     if not chosen and len(present) > 1:
         raise ValueError(
-            f"{name} has options on {len(present):,} underlyings ({', '.join(present[:8])}), and "
-            f"the model names none: say which it is of with {setting('symbol')}"
+            f"{table.name} has options on {len(present):,} underlyings ({', '.join(present[:8])}), "
+            f"and the model names none: say which it is of with {setting('symbol')}"
         )
     if own and chosen != _underlying(own) and not is_volatility_index(chosen):
         warn(f"the rows on {chosen} are priced with a model of {own}")

@@ -26,6 +26,7 @@ from roughvol.support.validation import (
     strikes_by_maturity,
 )
 
+_KINDS = ("call", "put", "otm")
 # Arguments of `read_options`.
 _OF_READING = ("columns", "maturity_unit", "date_order", "decimal", "encoding", "sheet")
 
@@ -130,9 +131,8 @@ def price_options(
     if isinstance(strikes, pd.DataFrame | str | os.PathLike):
         if maturities is not None:
             raise ValueError("a book has its own maturities or expiries: leave out maturities")
-        book = _with_all_rows(
-            read_book(strikes, checked(model), date=date, symbol=symbol, **reading), strikes, kind
-        )
+        book = read_book(strikes, checked(model), date=date, symbol=symbol, **reading)
+        book = _with_all_rows(book, strikes, kind)
         index = book.frame.index if index is None else index
     elif maturities is None:
         raise ValueError("price_options needs maturities, or a book as a DataFrame")
@@ -153,12 +153,11 @@ def _with_all_rows(book: Book, source: Source, kind: ArrayLike | None) -> Book:
     rows = book.rows
     if isinstance(source, pd.DataFrame) and len(rows) < len(source):
         rows = rows.set_axis(rows["number"] - 2).reindex(range(len(source)))
-        rows = rows.fillna({"reason": "not-an-option", "kind": ""}).assign(
-            is_vix=rows["is_vix"].eq(True)
-        )
+        rows["is_vix"] = rows["is_vix"].eq(True)
+        rows = rows.fillna({"reason": "not-an-option", "kind": ""})
     if kind is not None:
-        kinds = kind_names(one_kind_each(kind, len(rows)), ("call", "put", "otm"))
-        if np.any((rows["kind"] != kinds) & rows["kind"].isin(["call", "put", "otm"])):
+        kinds = kind_names(one_kind_each(kind, len(rows)), _KINDS)
+        if np.any((rows["kind"] != kinds) & rows["kind"].isin(_KINDS)):
             raise ValueError("the book has a column for the kind: leave out kind")
         rows = rows.assign(kind=rows["kind"].mask(rows["strike"] > 0, kinds))
     return book._replace(rows=rows)
@@ -186,8 +185,6 @@ def _book_of(
         raise ValueError(
             f"strikes and maturities must be equally long, got {len(levels)} and {len(times)}"
         )
-    kinds = kind_names(
-        one_kind_each("call" if kind is None else kind, len(levels)), ("call", "put", "otm")
-    )
+    kinds = kind_names(one_kind_each("call" if kind is None else kind, len(levels)), _KINDS)
     rows = pd.DataFrame({"strike": levels, "maturity": times, "kind": kinds})
     return Book(rows, rows.assign(exercise="", reason="", is_vix=False), start)

@@ -142,7 +142,7 @@ def read_book(
     is_open = (rows["reason"] == "") & ~is_share
     rows.loc[is_open & rows["maturity"].isna(), "reason"] = "no-expiry"
     rows.loc[is_open & (rows["maturity"] < -_HALF_A_DAY), "reason"] = "expired"
-    parsed = {"strike": rows["strike"], **ends}
+    parsed = dict(strike=rows["strike"], **ends)
     if (kinds := rows["kind"].mask(is_share, "")).any():
         parsed["kind"] = kinds.mask(kinds == "")
     frame = _frame(table, parsed, sizes)
@@ -177,7 +177,7 @@ def _ends(
     model: BaseModel | None,
     date: datetime.date | str | None,
     unit: str | None,
-) -> tuple[dict[str, pd.Series], datetime.date | None]:
+) -> tuple[pd.DataFrame, datetime.date | None]:
     """The options' maturities and any expiries, and the date from which they count."""
     options = rows[rows["strike"] > 0]
     table, clock = book.subset(options.index.tolist()), model and model.date and model.calendar()
@@ -189,11 +189,9 @@ def _ends(
     # In a list of quotes the trade date is theirs. In a book, it is when a position was opened.
     is_traded = "date" not in table.named and "trade" in key(table.label("date"))
     if is_traded and (clock or "quantity" in book):
-        table.positions["date"] = [
-            i for i in table.places("date") if "trade" not in key(table.header[i])
-        ][:1]
-        if not table.positions["date"]:
-            table.drop("date")
+        dates = [i for i in table.places("date") if "trade" not in key(table.header[i])]
+        table.drop("date")
+        table.positions |= {"date": dates[:1]} if dates else {}
 
     text = getattr(path, "attrs", {}).get(_VALUED_ON)
     counted_from = checked_date(_VALUED_ON, text) if text else None
@@ -232,19 +230,17 @@ def _ends(
             "date=), or pass the file itself to price_options, which knows a dated model's day"
         )
     morning = _mornings(table, start) if start and source == "expiry" else None
-    counted = (
-        _on_clock(table, model, start, morning) if model and clock and start and morning else None
-    )
+    counted = None
+    if model and clock and start and morning:
+        counted = _on_clock(table, model, start, morning)
     maturity = years(table, source, start, unit, morning, counted) - passed
     if source in IN_YEARS and unit is None and np.any(maturity > 0):
         if message := years_warning(maturity[maturity > 0], "read_options"):
             warn(f"{table.name}: {message}")
-    ends: dict[str, Any] = {"maturity": maturity}
+    ends = pd.DataFrame({"maturity": maturity}, options.index)
     if source == "expiry":
-        ends = {"expiry": [day_of(moment) for moment in table.moments("expiry")], **ends}
-    return {
-        name: pd.Series(v, options.index).reindex(rows.index) for name, v in ends.items()
-    }, start
+        ends.insert(0, "expiry", [day_of(moment) for moment in table.moments("expiry")])
+    return ends.reindex(rows.index), start
 
 
 def _on_clock(
@@ -267,9 +263,10 @@ def _on_clock(
 
 
 def _start(table: BookTable, date: datetime.date | str | None) -> datetime.date | None:
+    option = setting("date")
     if date is not None:
         if len({str(cell) for i in table.positions.get("date", ()) for cell in table.cells(i)}) > 1:
-            warn(f"{table.name} has several dates, but all rows are valued on {setting('date')}")
+            warn(f"{table.name} has several dates, but all rows are valued on {option}")
         return on_their_exchange(table, [given_moment(table, "date", date)])[0]
     if "date" not in table:
         return None
@@ -277,9 +274,7 @@ def _start(table: BookTable, date: datetime.date | str | None) -> datetime.date 
     for i, other in enumerate(others, 1):
         if day_of(other) != day_of(first):
             change = f"the date changes from {day_of(first)} to {day_of(other)}"
-            table.fail(
-                i, f"{change}: keep one day, or value all rows on one with {setting('date')}"
-            )
+            table.fail(i, f"{change}: keep one day, or value all rows on one with {option}")
     return first if all(other == first for other in others) else day_of(first)
 
 

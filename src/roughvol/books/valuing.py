@@ -47,9 +47,8 @@ def price_book(
     if exercise is not None:
         rows["exercise"] = choice("exercise", exercise, EXERCISES)
     # The VIX at which an option settles is not a number of the model.
-    rows.loc[rows["is_vix"] & (rows["maturity"] <= 0) & (rows["reason"] == ""), "reason"] = (
-        "expired"
-    )
+    is_over = rows["is_vix"] & (rows["maturity"] <= 0) & (rows["reason"] == "")
+    rows.loc[is_over, "reason"] = "expired"
     held = rows[rows["reason"] == ""]
     live = held[held["maturity"] > 0]
     _warn_of_rows(model, rows, live, greeks)
@@ -73,10 +72,8 @@ def price_book(
     note = parts[0].attrs.get("note") if parts else None
     if len(held) > len(live):
         parts.append(_at_the_spot(model.spot, held.drop(index=live.index), names))
-    if len(rest := rows.drop(index=held.index)):
-        parts.append(
-            rest[["strike", "maturity", "kind"]].assign(status=rest["reason"], paths=0, steps=0)
-        )
+    if len(rest := rows.drop(index=held.index).rename(columns={"reason": "status"})):
+        parts.append(rest[["strike", "maturity", "kind", "status"]].assign(paths=0, steps=0))
     if progress and len(rows) > len(live):
         progress(len(rows) - len(live))
     table = pd.concat(parts).sort_index().reindex(columns=names)
@@ -96,11 +93,8 @@ def _options(
     model: BaseModel, rows: pd.DataFrame, greeks: bool, options: dict[str, Any]
 ) -> pd.DataFrame:
     """Options of one maturity. Where early exercise adds nothing, the European Greeks hold."""
-    strikes, maturity, kinds = (
-        rows["strike"].to_numpy(),
-        rows["maturity"].iloc[0],
-        rows["kind"].to_numpy(),
-    )
+    strikes, kinds = rows["strike"].to_numpy(), rows["kind"].to_numpy()
+    maturity = rows["maturity"].iloc[0]
     if greeks:
         table = greeks_table(model, strikes, maturity, kinds, **options)
         table = table.rename(columns={"price_stderr": "stderr"})
