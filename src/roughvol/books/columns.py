@@ -15,6 +15,7 @@ from roughvol.support.messages import setting
 from roughvol.support.validation import choice
 
 LABEL = re.compile(r"(?i)\b(?:(?:sub)?(total)s?|sum|(cash|money market|^USD$))\b")
+TOTAL = re.compile(r"(?i)(totals?|sum):?")
 _TERMS = ("strike", *SOURCES, "date", "kind", "contract", "root", "am_settlement")
 _OTHERS = {
     "symbol": SPELLINGS["symbol"] + " | stock security",
@@ -90,6 +91,6 @@ def is_ticker(cell: object) -> bool:
 
 
 def _stays(cells: list[object], keeps_totals: bool) -> bool:
-    if re.fullmatch(r"(?i)(totals?|sum):?", str(cells[0])):
+    if TOTAL.fullmatch(str(cells[0])):
         return keeps_totals
     return bool(LABEL.search(str(cells[:2]))) and not re.search(r"\d", str(cells))

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from roughvol.books.columns import LABEL, BookTable, is_ticker
+from roughvol.books.columns import LABEL, TOTAL, BookTable, is_ticker
 from roughvol.books.sizes import side_of
 from roughvol.files import numbers
 from roughvol.files.headers import column_setting, key
@@ -53,6 +53,8 @@ def holdings(table: BookTable) -> pd.DataFrame:
     read, symbols = functools.cache(any_contract), table.places("contract", "description")
     contracts = [next(filter(None, map(read, row)), None) for row in table.texts(symbols)]
     strikes = _strikes(table, contracts)
+    if len(table) > 1 and TOTAL.fullmatch(str(table.body[-1][0])):
+        strikes[-1] = np.nan  # A spreadsheet may have added up the strikes too.
     kinds = _kinds(table, contracts, strikes)
     styles = table.texts(table.places("exercise_style"))
     terms = zip(_exotics(table, strikes), kinds, strict=True)
