@@ -302,11 +302,12 @@ def test_a_dataframe_keeps_its_empty_rows_and_its_total():
 
 
 def test_a_sum_of_strikes_is_no_option(run):
-    Path("book.csv").write_text("Stock,strike,maturity\nXYZ,95,0.2\nXYZ,105,0.2\nTotal,200,0.4")
+    Path("book.csv").write_text("Stock,strike,maturity\nXYZ,95,0.2\nXYZ,,\nTotal,95,0.2")
     out, _ = run("price", "book.csv", *(f"--{n}={v}" for n, v in FLAT.items()), "--paths", 64)
     with pytest.warns(rv.InputWarning, match="1 total"):
         table = rv.price_options(MODEL, "book.csv", **SMALL)
-    assert table["status"].iloc[-1] == pd.read_csv(io.StringIO(out))["status"].iloc[-1] == "total"
+    for each in (table, pd.read_csv(io.StringIO(out))):
+        assert each["status"].tolist()[1:] == ["ok", "total"]
 
 
 def test_two_underlyings(value):

@@ -67,13 +67,14 @@ class BookTable(OptionTable):
         others = {name: header for name, header in self.named.items() if name not in NAMES}
         ignored = set[int]().union(*recognise(self.header, unwanted, others).values())
         self.free, self.notes = [i for i in range(width) if i not in ignored], list[str]()
+        self._tickers = [i for i in range(width) if self.holds(i, is_ticker)]
 
     def tiers(self, name: str) -> list[list[int]]:
         """The positions of all columns that may be `name`, those of the likeliest headers first."""
         spellings = (SPELLINGS | _OTHERS)[name].split("|")
         tiers = [recognise(self.header, {name: s}, self.named).get(name, []) for s in spellings]
-        if name == "symbol":  # Stock and Security may also head prices or descriptions.
-            tiers[-1] = [i for i in tiers[-1] if self.holds(i, is_ticker)]
+        if name == "symbol" and name not in self.named:  # Stock may also head prices.
+            tiers[-1] = [i for i in tiers[-1] if i in self._tickers]
         return tiers
 
     def places(self, *names: str) -> list[int]:
