@@ -170,7 +170,8 @@ def test_a_dated_model_with_forwards_takes_dates_and_keeps_parity():
     forwards = rv.ForwardCurve([0.2, 0.5], [1.04, 0.99], [0.999, 0.97], spot=1.0)
     model = HESTON.changed(date="2027-01-01", forwards=forwards)
     table = rv.stickiness(model, ["2027-04-02"])
-    assert_allclose(table["ssr"], rv.stickiness(HESTON, 91 / 365)["ssr"], rtol=1e-3)
+    until_monday = rv.stickiness(HESTON, 91 / 365, horizon=3 / 365)  # The date is a Friday.
+    assert_allclose(table["ssr"], until_monday["ssr"], rtol=1e-3)
     both = rv.greeks(model, [1, 1], 0.5, ["put", "call"])
     assert both[DELTA].diff()[1] == pytest.approx(0.99 * 0.97)
 
