@@ -176,7 +176,9 @@ def test_a_dated_model_with_forwards_takes_dates_and_keeps_parity():
     assert both[DELTA].diff()[1] == pytest.approx(0.99 * 0.97)
 
 
-def test_a_ratio_that_cannot_be_computed_is_not_ok():
-    row = rv.stickiness(BERGOMI.changed(eta=6, alpha=0), 20, steps=8, paths=256, rng=1).iloc[0]
-    assert np.isnan(row["ssr"])
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_ratio_that_is_missing_or_lost_in_its_noise_is_not_ok(seed):
+    """Rounding decides which of the two it is."""
+    row = rv.stickiness(BERGOMI.changed(eta=6, alpha=0), 20, steps=8, paths=256, rng=seed).iloc[0]
+    assert not abs(row["ssr"]) > 2 * row["ssr_stderr"]
     assert "unresolved" in row["status"]

@@ -77,15 +77,17 @@ def _row(skew: Skew, horizon: float) -> dict[str, Any]:
     has_skew = abs(skew.sample[0]) > 2 * norms(skew.sample[1:]) + skew.grid_error
     divisor = skew.sample[0] if has_skew else math.nan
     ratio = slope.value / divisor
+    stderr = norms(slope.sample[1:] - ratio * skew.sample[1:]) / abs(divisor)
+    is_noise = not math.isfinite(slope.value) or abs(ratio) <= 2 * stderr
     caveats = {
-        "unresolved": not math.isfinite(slope.value) and "unresolved" not in skew.status,
+        "unresolved": is_noise and "unresolved" not in skew.status,
         "no-skew": not has_skew,
         "long-horizon": move.spread > _MOST_SPREAD,
     }
     return {
         "maturity": grids.maturity,
         "ssr": ratio,
-        "ssr_stderr": norms(slope.sample[1:] - ratio * skew.sample[1:]) / abs(divisor),
+        "ssr_stderr": stderr,
         "ssr_grid_error": (slope.grid_error + abs(ratio) * skew.grid_error) / abs(divisor),
         "status": status({skew.status: skew.status != "ok"} | caveats),
     }
