@@ -136,6 +136,11 @@ class RoughHeston(BaseModel):
         tilt = memory.carried(shares * memory.gathered(memory.widths))
         return memory.response(variances + tilt, self.rho * memory.carried(shares))
 
+    def kernel_integral(self, t: Array) -> Array:
+        """R(t) = t^a E_(a, a + 1)(-reversion t^a): the kernel's integral, as reversion damps it."""
+        reach = t**self.power
+        return reach * mittag_leffler(self.power, self.power + 1, self.reversion * reach)
+
     def total_variance(self, maturity: float) -> float:
         """E ∫ V dt, from 0 to `maturity`."""
         if callable(self.v0):

@@ -55,9 +55,10 @@ class States:
         if column == 0:
             return self.model
         time, model = float(self.t[column]), self.model
-        edges = curves.rolling_cells(model.v0, time, None)
         if isinstance(model.v0, float | curves.PiecewiseConstant):  # Its knots are known.
             edges = np.union1d([0, curves.FAR], curves.knots_after(model.v0, time, curves.FAR))
+        else:
+            edges = curves.rolling_cells(model.v0, time, None)
         edges = self._cut(column, edges)
         levels = self.variances(column, edges, slice(path, path + 1))[0]
         later = model.without_forwards().with_forward_variance(edges[1:], levels).changed(spot=spot)

@@ -41,7 +41,7 @@ from roughvol.engine.simd.vectors import (
     sqrt,
     store,
 )
-from roughvol.models.rough_heston import RoughHeston, mittag_leffler
+from roughvol.models.rough_heston import RoughHeston
 from roughvol.support.validation import Array
 
 # A path's forward variance is held above this share of today's. Only rounding, or a curve that
@@ -54,13 +54,11 @@ class AffineForecaster(ConvolutionForecaster):
 
     @classmethod
     def on(cls, model: RoughHeston, grid: Array, marks: Marks) -> "AffineForecaster":
-        def response(lags: Array) -> Array:
-            """The integral of the kernel's resolvent, which has the reversion in it."""
-            reach = (lags * grid[1]) ** model.power
-            return reach * mittag_leffler(model.power, model.power + 1, model.reversion * reach)
+        def weights(lags: Array) -> Array:
+            before, after = (model.kernel_integral(each * grid[1]) for each in (lags, lags + 1))
+            return model.nu / grid[1] * (after - before)
 
-        scale = model.nu / grid[1]
-        return cls.of(lambda lags: scale * (response(lags + 1) - response(lags)), grid, marks)
+        return cls.of(weights, grid, marks)
 
     def _moved(self, date: int, loadings: Array, factors: Array, means: Array) -> Array:
         return np.maximum(means + (factors @ loadings.T)[:, None], _LEAST_SHARE * means)

@@ -24,7 +24,7 @@ from roughvol.engine.heston.collocation import Mesh
 from roughvol.engine.heston.riccati import Complex
 from roughvol.engine.heston.transform import against_curve, has_a_fall
 from roughvol.models.reading import read
-from roughvol.models.rough_heston import RoughHeston, mittag_leffler
+from roughvol.models.rough_heston import RoughHeston
 from roughvol.support.validation import Array
 
 _ORDER, _CHECK = 8, 6  # The orders of the mesh, and of the mesh that checks it.
@@ -80,27 +80,21 @@ class _Square:
     @classmethod
     def of(cls, model: RoughHeston, maturity: float, window: float) -> "_Square":
         mean = float(model.step_variances(np.array([0, maturity, maturity + window]))[1])
-        near, far = _response(model, np.array([window, maturity]))
+        near, far = model.kernel_integral(np.array([window, maturity]))
         # h is bounded while 2 nu² R(T) k(0) Re w <= 1. The line keeps to half of that.
         scale = 1 / max(mean, 2 * model.nu**2 * far * near / window)
         return cls(model, maturity, window, mean, scale)
 
     def exponent(self, x: Array, order: int) -> Complex:
         model, power = self.model, self.model.power
-        first = float(_response(model, np.array([self.window]))[0]) / self.window
+        first = float(model.kernel_integral(np.array([self.window]))[0]) / self.window
         rate = model.nu**2 * first * self.scale * x[-1] + model.reversion
         rate = max(rate, (_FIRST_PANEL * self.window) ** -power)
         halvings = max(math.ceil(math.log2(rate * self.maturity**power)), 0)
         mesh = Mesh(power, self.maturity, 1 + halvings, order)
         k = (
-            _response(model, mesh.times + self.window) - _response(model, mesh.times)
+            model.kernel_integral(mesh.times + self.window) - model.kernel_integral(mesh.times)
         ) / self.window
         equation = riccati.Equation(model.nu, model.reversion, model.nu * self.scale * k, 0.0, 0.0)
         solution = riccati.solve(mesh, x, np.full(len(x), float(halvings)), equation)
         return self.scale * (0.5 + 1j * x) * self.mean + against_curve(model, mesh, solution)
-
-
-def _response(model: RoughHeston, t: Array) -> Array:
-    """R(t) = t^a E_(a, a + 1)(-reversion t^a)."""
-    z = t**model.power
-    return z * mittag_leffler(model.power, model.power + 1, model.reversion * z)

@@ -16,6 +16,7 @@ from roughvol.estimators.grids.choice import Grids
 from roughvol.estimators.grids.continuous import Exposure, Limit, limit
 from roughvol.estimators.grids.smile_limit import run_each, volatilities
 from roughvol.models.base import BaseModel
+from roughvol.models.curves import knots_after
 from roughvol.models.reading import read
 from roughvol.models.response import NoResponse
 from roughvol.support.validation import Array
@@ -62,7 +63,7 @@ class SpotMove:
         start = horizon if rolled else 0.0
         end = start + maturity
         model = model.changed(v0=read(model.v0, 0.0, end).curve)
-        knots = [time for time in getattr(model.v0, "times", ()) if time < end]
+        knots = knots_after(model.v0, 0.0, end)
         edges = np.unique([*horizon * _DURING, *horizon + (end - horizon) * _AFTER, *knots])
         edges = edges[np.append(True, np.diff(edges) > _SLIVER * end)]
         kept, widths = edges[1:] > start + _SLIVER * end, np.diff(edges)

@@ -18,7 +18,6 @@ from roughvol.schemes.method import Method
 from roughvol.support.messages import setting
 from roughvol.support.validation import Array
 
-# The cap on the steps, unless there are more dates. Tuning so many takes a second.
 # The most steps, unless there are more dates. Tuning the scheme then takes about a second.
 MOST_STEPS = 8192
 _FINER = 2  # The last date's steps, over those of a price's finer grid.
